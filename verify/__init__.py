@@ -1,0 +1,1 @@
+"""Check the printed claims of a dynamical-systems paper."""

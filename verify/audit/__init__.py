@@ -1,0 +1,1 @@
+"""Audit files, read into typed and frozen claims."""

@@ -1,0 +1,1 @@
+"""Formulas: their tree, the reader that builds it, and the printers."""

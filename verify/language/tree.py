@@ -1,0 +1,335 @@
+"""Formulas as written.
+
+Nothing here simplifies: `x^2/x` keeps its denominator, because a claim is judged only where its
+formulas are defined as written. Nodes are immutable and may be shared.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeVar, cast, dataclass_transform
+
+Operator = Literal["=", "!=", "<", "<=", ">", ">=", "~="]
+Function = Literal["sqrt", "exp", "log", "abs", "sin", "cos"]
+
+
+class Node:
+    """Structural equality, with the hash computed once: derived formulas share large subtrees."""
+
+    __match_args__: tuple[str, ...] = ()
+
+    def values(self) -> tuple[Any, ...]:
+        return tuple([getattr(self, name) for name in self.__match_args__])
+
+    def __hash__(self) -> int:
+        try:
+            return cast(int, self.__dict__["_hash"])
+        except KeyError:
+            result = self.__dict__["_hash"] = hash((type(self).__name__, self.values()))
+            return result
+
+    def __eq__(self, other: object) -> bool:
+        if self is other:
+            return True
+        if type(self) is not type(other) or hash(self) != hash(other):
+            return False
+        return self.values() == cast(Node, other).values()
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        # A cached hash is wrong in a process with another hash seed, so it does not travel.
+        return type(self), self.values()
+
+
+N = TypeVar("N", bound=Node)
+
+
+@dataclass_transform(frozen_default=True, eq_default=False)
+def node(cls: type[N]) -> type[N]:
+    return dataclass(frozen=True, eq=False)(cls)
+
+
+class Expr(Node):
+    """A real-valued formula. The operators build nodes and do no arithmetic."""
+
+    def __add__(self, other: Operand) -> Expr:
+        return Add((self, lift(other)))
+
+    def __radd__(self, other: Operand) -> Expr:
+        return Add((lift(other), self))
+
+    def __sub__(self, other: Operand) -> Expr:
+        return Add((self, Neg(lift(other))))
+
+    def __rsub__(self, other: Operand) -> Expr:
+        return Add((lift(other), Neg(self)))
+
+    def __mul__(self, other: Operand) -> Expr:
+        return Mul((self, lift(other)))
+
+    def __rmul__(self, other: Operand) -> Expr:
+        return Mul((lift(other), self))
+
+    def __truediv__(self, other: Operand) -> Expr:
+        return Div(self, lift(other))
+
+    def __rtruediv__(self, other: Operand) -> Expr:
+        return Div(lift(other), self)
+
+    def __pow__(self, other: Operand) -> Expr:
+        return Pow(self, lift(other))
+
+    def __neg__(self) -> Expr:
+        return Neg(self)
+
+
+Operand = Expr | int | Fraction
+
+
+class Statement(Node):
+    """A formula that is true or false."""
+
+
+@node
+class Num(Expr):
+    """A non-negative number. `unit` is the value of a decimal's last printed digit, for `~=`."""
+
+    value: Fraction
+    unit: Fraction = Fraction(1)
+
+
+@node
+class Sym(Expr):
+    name: str
+
+
+@node
+class Abbrev(Expr):
+    """A name from `[define]`. It means its body, and prints as its name."""
+
+    name: str
+    body: Expr
+
+
+@node
+class Add(Expr):
+    """A sum; `a - b` is `Add((a, Neg(b)))`."""
+
+    terms: tuple[Expr, ...]
+
+
+@node
+class Neg(Expr):
+    arg: Expr
+
+
+@node
+class Mul(Expr):
+    factors: tuple[Expr, ...]
+
+
+@node
+class Div(Expr):
+    top: Expr
+    bottom: Expr
+
+
+@node
+class Pow(Expr):
+    base: Expr
+    exponent: Expr
+
+
+@node
+class Call(Expr):
+    function: Function
+    arg: Expr
+
+
+@node
+class Diff(Expr):
+    """The true partial derivative, one-sided on the edge of the domain; undefined where there is none."""
+
+    arg: Expr
+    variable: str
+
+
+@node
+class Subs(Expr):
+    """`arg` with all of `names` set to `to` at once, after any derivative inside it is taken."""
+
+    arg: Expr
+    names: tuple[str, ...]
+    to: tuple[Expr, ...]
+
+
+@node
+class Root(Expr):
+    """The real root number `index` (from 0, ascending) of a square-free integer polynomial.
+
+    `coefficients` start at the constant term. Witnesses use it; it prints as `CRootOf(x^3 - 2, 0)`.
+    """
+
+    coefficients: tuple[int, ...]
+    index: int
+
+
+@node
+class Rel(Statement):
+    left: Expr
+    op: Operator
+    right: Expr
+
+
+@node
+class Chain(Statement):
+    """Two or more relations that share their middle terms, as in `0 < H < 1`."""
+
+    links: tuple[Rel, ...]
+
+
+@node
+class Not(Statement):
+    arg: Statement
+
+
+@node
+class And(Statement):
+    args: tuple[Statement, ...]
+
+
+@node
+class Or(Statement):
+    args: tuple[Statement, ...]
+
+
+@node
+class Implies(Statement):
+    premise: Statement
+    conclusion: Statement
+
+
+@node
+class Defined(Statement):
+    """`arg` has a value. Stated by kinds; the reader has no syntax for it."""
+
+    arg: Expr
+
+
+@node
+class RootCount(Statement):
+    """The number of distinct real roots of `of` that meet `within` is one of `counts`. Stated by kinds."""
+
+    of: Expr
+    variable: str
+    within: Statement
+    counts: tuple[int, ...]
+
+
+@node
+class SignChanges(Statement):
+    """The coefficients of the polynomial `of` change sign one of `counts` times. Stated by kinds."""
+
+    of: Expr
+    variable: str
+    counts: tuple[int, ...]
+
+
+@node
+class Matrix(Node):
+    rows: tuple[tuple[Expr, ...], ...]
+
+
+ZERO, ONE = Num(Fraction(0)), Num(Fraction(1))
+TRUE, FALSE = And(()), Or(())
+
+
+def lift(value: Operand) -> Expr:
+    """A Python number as the tree that the reader would build for it."""
+    if isinstance(value, Expr):
+        return value
+    if value < 0:
+        return Neg(lift(-value))
+    top = Num(Fraction(value.numerator))
+    return top if value.denominator == 1 else Div(top, Num(Fraction(value.denominator)))
+
+
+def literal_integer(expr: Expr) -> int | None:
+    """The integer that `expr` spells, if it does. Only such exponents allow a negative base."""
+    match expr:
+        case Num(value) if value.denominator == 1:
+            return value.numerator
+        case Neg(arg):
+            inner = literal_integer(arg)
+            return None if inner is None else -inner
+        case Abbrev(_, body):
+            return literal_integer(body)
+    return None
+
+
+def children(tree: Node) -> list[Node]:
+    found: list[Node] = []
+    pending = list(tree.values())
+    for value in pending:
+        if isinstance(value, Node):
+            found.append(value)
+        elif isinstance(value, tuple):
+            pending.extend(value)
+    return found
+
+
+def rebuild(tree: N, change: Callable[[Any], Node]) -> N:
+    """A copy of `tree` with `change` applied to each child."""
+
+    def visit(value: Any) -> Any:
+        if isinstance(value, Node):
+            return change(value)
+        return tuple(map(visit, value)) if isinstance(value, tuple) else value
+
+    return type(tree)(*map(visit, tree.values()))
+
+
+def walk(*trees: Node) -> Iterator[Node]:
+    """Every distinct node, parents first, through abbreviations too."""
+    seen: set[Node] = set()
+    stack = list(reversed(trees))
+    while stack:
+        tree = stack.pop()
+        if tree not in seen:
+            seen.add(tree)
+            yield tree
+            stack.extend(reversed(children(tree)))
+
+
+def symbols(*trees: Node) -> frozenset[str]:
+    """The names on which the trees' values may depend; names bound by `subs` or a root count are not."""
+    if len(trees) != 1:
+        return frozenset().union(*map(symbols, trees))
+    tree = trees[0]
+    if "_symbols" not in tree.__dict__:
+        match tree:
+            case Sym(name):
+                found = frozenset((name,))
+            case Subs(arg, names, to):
+                found = symbols(arg).difference(names) | symbols(*to)
+            case RootCount(variable=variable) | SignChanges(variable=variable):
+                found = symbols(*children(tree)) - {variable}
+            case _:
+                found = symbols(*children(tree))
+        tree.__dict__["_symbols"] = found
+    return cast(frozenset[str], tree.__dict__["_symbols"])
+
+
+def substitute(tree: N, values: Mapping[str, Expr]) -> N:
+    """`tree` with names set to values, all at once. Formulas are wrapped in `Subs`, not rewritten."""
+    names = tuple(sorted(symbols(tree).intersection(values)))
+    if not names:
+        return tree
+    if isinstance(tree, Sym):
+        return cast(N, values[tree.name])
+    if isinstance(tree, Expr):
+        return cast(N, Subs(tree, names, tuple(values[name] for name in names)))
+    if isinstance(tree, RootCount | SignChanges) and tree.variable in symbols(*(values[n] for n in names)):
+        raise ValueError(f"substitution would capture {tree.variable}")
+    return rebuild(tree, lambda child: substitute(child, {name: values[name] for name in names}))
