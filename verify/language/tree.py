@@ -302,6 +302,17 @@ def walk(*trees: Node) -> Iterator[Node]:
             stack.extend(reversed(children(tree)))
 
 
+def formulas(*trees: Node) -> list[Expr]:
+    """The outermost formulas of statements and matrices: those that must be defined for them to be."""
+    found: list[Expr] = []
+    for tree in trees:
+        if isinstance(tree, Expr):
+            found.append(tree)
+        elif not isinstance(tree, Defined | RootCount | SignChanges):
+            found += formulas(*children(tree))
+    return found
+
+
 def symbols(*trees: Node) -> frozenset[str]:
     """The names on which the trees' values may depend; names bound by `subs` or a root count are not."""
     if len(trees) != 1:

@@ -1,0 +1,288 @@
+"""The grammar, and the tree that each of its rules builds.
+
+Formulas and statements share one grammar, so that a bracket needs no lookahead; the rules check which of
+the two they were given. Where conventions disagree (`a/bc`, `\\ln xy`), a rule refuses and shows both readings.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+from lark import Lark, Token, Transformer
+
+from verify.language import tree as t
+from verify.language.errors import FormulaError, ambiguous, brief
+from verify.language.lexer import Operation
+from verify.language.limits import MAX_DEPTH, MAX_DIGITS, MAX_EXPONENT, check_limits
+from verify.language.printing import text
+
+GRAMMAR = """
+?start: disjunction | disjunction (IMPLIES disjunction)+     -> implication
+?disjunction: conjunction (OR conjunction)*
+?conjunction: negation (AND negation)*
+?negation: relation | NOT negation
+?relation: sum (REL sum)*
+?sum: term (SIGN term)*
+?term: product | SIGN term                                   -> signed
+?product: juxtaposition (TIMES operand)*
+?operand: juxtaposition | SIGN operand                       -> signed
+?juxtaposition: factor+
+?factor: atom
+    | atom POWER exponent                                    -> power
+    | PREFIX factor                                          -> prefixed
+?exponent: factor | SIGN exponent                            -> signed
+?atom: VALUE                                                 -> value
+    | group
+    | FRAC group group                                       -> fraction
+    | RADICAL group group                                    -> radical
+    | DERIVATIVE group                                       -> derivative
+    | CALL OPEN start (COMMA start)* CLOSE                   -> call
+    | BEGIN row (ROW row)* END                               -> matrix
+group: OPEN start CLOSE
+row: sum (CELL sum)*
+%declare IMPLIES OR AND NOT REL SIGN TIMES POWER PREFIX VALUE FRAC RADICAL DERIVATIVE CALL
+%declare OPEN CLOSE COMMA BEGIN END ROW CELL
+"""
+
+
+class Piece(NamedTuple):
+    """A tree, where it starts, and what its shape on the page was, for the rules that must know."""
+
+    node: Any
+    position: int
+    shape: str = ""
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _expr(piece: Piece) -> t.Expr:
+    if not isinstance(piece.node, t.Expr):
+        found = "a matrix must stand alone" if isinstance(piece.node, t.Matrix) else "this is a statement"
+        raise FormulaError(f"a value is needed here, but {found}", piece.position)
+    return piece.node
+
+
+def _statement(piece: Piece) -> t.Statement:
+    if not isinstance(piece.node, t.Statement):
+        raise FormulaError("a statement is needed here, such as `x > 0`", piece.position)
+    return piece.node
+
+
+def _unclear(first: t.Node, second: t.Node, position: int) -> FormulaError:
+    check_limits(first)
+    return ambiguous(text(first), text(second), position)
+
+
+def _multiply(factors: Sequence[t.Expr]) -> t.Expr:
+    flat = [part for factor in factors for part in (factor.factors if isinstance(factor, t.Mul) else [factor])]
+    match flat:
+        case [only]:
+            return only
+        case [t.Num(value, unit), t.Pow(t.Num(base, one), exponent)] if (base, one) == (10, 1):
+            # 1.5 \times 10^{-3} is one number, whose last digit `~=` needs to know.
+            power = None if any(isinstance(n, t.Abbrev) for n in t.walk(exponent)) else t.literal_integer(exponent)
+            if power is not None and abs(power) <= MAX_EXPONENT:
+                scale = Fraction(10) ** power
+                if Fraction(1, 10 ** (MAX_DIGITS // 2)) < unit * scale < 10 ** (MAX_DIGITS // 2):
+                    return t.Num(value * scale, unit * scale)
+    return t.Mul(tuple(flat))
+
+
+def _is_number(expr: t.Expr) -> bool:
+    return isinstance(expr.arg if isinstance(expr, t.Neg) else expr, t.Num)
+
+
+def _apply(operation: Operation, arg: t.Expr, position: int) -> t.Expr:
+    if operation.variables:
+        check_limits(arg)
+        if not isinstance(arg, t.Abbrev) and operation.variables[0] not in t.symbols(arg):
+            raise FormulaError(
+                f"`{brief(text(arg))}` does not contain {operation.variables[0]}: "
+                "write diff(f, x) for a partial derivative, or use the kind `derivative` along orbits",
+                position,
+            )
+        for variable in operation.variables:
+            arg = t.Diff(arg, variable)
+        return arg
+    if operation.name in ("diff", "subs"):
+        raise FormulaError("write diff(f, x) or subs(f, x, value)", position)
+    call = t.Call(operation.name, arg)  # type: ignore[arg-type]
+    return call if operation.power == 1 else call**operation.power
+
+
+def _variable(piece: Piece) -> str:
+    if not isinstance(piece.node, t.Sym):
+        raise FormulaError("a declared symbol is needed here, not a formula or an abbreviation", piece.position)
+    return piece.node.name
+
+
+class _Builder(Transformer[Token, Piece]):
+    """Each method gets the pieces and tokens of its rule, in order."""
+
+    def implication(self, items: list[Any]) -> Piece:
+        if len(items) > 3:
+            raise ambiguous("p implies (q implies r)", "(p implies q) and (q implies r)", _at(items[3]))
+        return Piece(t.Implies(_statement(items[0]), _statement(items[2])), items[0].position)
+
+    def disjunction(self, items: list[Any]) -> Piece:
+        return Piece(t.Or(tuple(map(_statement, items[::2]))), items[0].position)
+
+    def conjunction(self, items: list[Any]) -> Piece:
+        return Piece(t.And(tuple(map(_statement, items[::2]))), items[0].position)
+
+    def negation(self, items: list[Any]) -> Piece:
+        return Piece(t.Not(_statement(items[1])), _at(items[0]))
+
+    def relation(self, items: list[Any]) -> Piece:
+        sides = [_expr(item) for item in items[::2]]
+        links = tuple(t.Rel(sides[i], sign.value, sides[i + 1]) for i, sign in enumerate(items[1::2]))
+        for link, sign in zip(links, items[1::2], strict=True):
+            if link.op == "~=" and not (_is_number(link.left) or _is_number(link.right)):
+                raise FormulaError("`~=` needs a decimal on one side: its last digit is the tolerance", _at(sign))
+        return Piece(links[0] if len(links) == 1 else t.Chain(links), items[0].position)
+
+    def sum(self, items: list[Any]) -> Piece:
+        terms: list[t.Expr] = []
+        for sign, item in zip(["+", *(token.value for token in items[1::2])], items[::2], strict=True):
+            term = _expr(item) if sign == "+" else t.Neg(_expr(item))
+            terms += term.terms if isinstance(term, t.Add) else [term]
+        return Piece(t.Add(tuple(terms)), items[0].position)
+
+    def signed(self, items: list[Any]) -> Piece:
+        sign, piece = items
+        return Piece(_expr(piece) if sign.value == "+" else t.Neg(_expr(piece)), _at(sign), piece.shape)
+
+    def product(self, items: list[Any]) -> Piece:
+        factors = [_expr(items[0])]
+        for before, sign, piece in zip(items[:-1:2], items[1::2], items[2::2], strict=True):
+            right = _expr(piece)
+            if sign.value == "*":
+                factors.append(right)
+                continue
+            top = _multiply(factors)
+            if piece.shape.startswith("juxtaposed"):
+                while isinstance(right, t.Neg):
+                    top, right = t.Neg(top), right.arg
+                first, *rest = right.factors if isinstance(right, t.Mul) else (right, t.ONE)
+                raise _unclear(t.Div(top, right), _multiply([t.Div(top, first), *rest]), _at(sign))
+            if before.shape.endswith("open"):
+                raise ambiguous("f(x/y)", "f(x)/y", _at(sign))
+            if before.shape.endswith("first power") and isinstance(right, t.Num):
+                raise ambiguous(f"x^(1/{text(right)})", f"(x^1)/{text(right)}", _at(sign))
+            factors = [t.Div(top, right)]
+        return Piece(_multiply(factors), items[0].position)
+
+    def juxtaposition(self, items: list[Piece]) -> Piece:
+        factors = [_expr(item) for item in items]
+        for left, right in zip(items, items[1:], strict=False):
+            if left.shape == "open" and right.shape not in ("open", "call", "logarithm"):
+                raise self._extent(left.node, right)
+            if right.shape == "(" and isinstance(right.node, t.Num | t.Sym):
+                self._refuse_application(left, right)
+            match left, right:
+                case Piece(t.Num(), _, ""), Piece(t.Div(t.Num(), t.Num()), _, "fraction"):
+                    raise _unclear(left.node * right.node, left.node + right.node, right.position)
+        return Piece(_multiply(factors), items[0].position, "juxtaposed " + items[-1].shape)
+
+    @staticmethod
+    def _extent(applied: t.Expr, after: Piece) -> FormulaError:
+        """The error for `\\ln xy`, where the argument may or may not take in the next factor."""
+        check_limits(applied)
+        wide = applied.base if isinstance(applied, t.Pow) else applied
+        if not isinstance(wide, t.Call | t.Diff):
+            return ambiguous("f(x*y)", "f(x)*y", after.position)
+        return _unclear(t.rebuild(wide, lambda arg: arg * after.node), applied * after.node, after.position)
+
+    @staticmethod
+    def _refuse_application(left: Piece, right: Piece) -> None:
+        """`G(0)` would be read as zero, where its writer meant the abbreviation G at 0."""
+        if isinstance(left.node, t.Abbrev | t.Diff) and left.shape != "(":
+            check_limits(left.node)
+            if t.symbols(left.node):
+                name, value = text(left.node), text(right.node)
+                raise ambiguous(f"{name}*{value}", f"subs({name}, variable, {value})", right.position)
+
+    def power(self, items: list[Any]) -> Piece:
+        base, sign, exponent = items
+        if base.shape == "logarithm" and isinstance(base.node, t.Call):
+            inside = t.Call("log", base.node.arg ** _expr(exponent))
+            raise _unclear(inside, base.node**exponent.node, _at(sign))
+        if exponent.shape == "braced power":
+            raise ambiguous("(x^a)^b", "x^(a^b)", _at(sign))
+        shape = "braced power" if base.shape == "{" else "open" if exponent.shape == "open" else "power"
+        if not exponent.shape and _is_number(_expr(exponent)) and t.literal_integer(exponent.node) in (1, -1):
+            shape = "first power" if exponent.node == t.ONE else shape
+        return Piece(t.Pow(_expr(base), _expr(exponent)), base.position, shape)
+
+    def prefixed(self, items: list[Any]) -> Piece:
+        token, arg = items
+        return Piece(_apply(token.value, _expr(arg), _at(token)), _at(token), "open")
+
+    def value(self, items: list[Token]) -> Piece:
+        return Piece(items[0].value, _at(items[0]))
+
+    def group(self, items: list[Any]) -> Piece:
+        bracket, inner, _ = items
+        if bracket.value in "|⟦":
+            return Piece(t.Call("abs", _expr(inner)), _at(bracket), "|")
+        return Piece(inner.node, _at(bracket), "{" if bracket.value == "{" else "(")
+
+    def fraction(self, items: list[Any]) -> Piece:
+        return Piece(t.Div(_expr(items[1]), _expr(items[2])), _at(items[0]), "fraction")
+
+    def radical(self, items: list[Any]) -> Piece:
+        token, index, arg = items
+        return Piece(t.Pow(_expr(arg), t.Div(t.ONE, _expr(index))), _at(token), "radical")
+
+    def derivative(self, items: list[Any]) -> Piece:
+        token, arg = items
+        return Piece(_apply(token.value, _expr(arg), _at(token)), _at(token), "derivative")
+
+    def call(self, items: list[Any]) -> Piece:
+        operation, position, (first, *rest) = items[0].value, _at(items[0]), items[2::2]
+        result = _expr(first)
+        if operation[:2] == ("diff", 1) and rest:
+            for variable in self._orders(rest):
+                result = t.Diff(result, variable)
+        elif operation[:2] == ("subs", 1) and rest and len(rest) % 2 == 0:
+            names = tuple(map(_variable, rest[::2]))
+            if len(set(names)) < len(names):
+                raise FormulaError("subs gives one symbol two values", position)
+            result = t.Subs(result, names, tuple(map(_expr, rest[1::2])))
+        elif rest and operation.name not in ("diff", "subs"):
+            raise FormulaError(f"{operation.name} takes one argument; write decimals with a point", _at(items[3]))
+        else:
+            result = _apply(operation, result, position)
+        return Piece(result, position, "logarithm" if operation.typeset and operation.name == "log" else "call")
+
+    @staticmethod
+    def _orders(arguments: list[Piece]) -> list[str]:
+        """The variables of `diff(f, x, y)` or `diff(f, x, 2)`, one for each differentiation."""
+        variables: list[str] = []
+        for before, piece in zip([None, *arguments], arguments, strict=False):
+            order = t.literal_integer(piece.node) if isinstance(piece.node, t.Num) else None
+            if order and order < MAX_DEPTH and before and isinstance(before.node, t.Sym):
+                variables += variables[-1:] * (order - 1)
+            else:
+                variables.append(_variable(piece))
+        return variables
+
+    def row(self, items: list[Any]) -> Piece:
+        return Piece(tuple(map(_expr, items[::2])), items[0].position)
+
+    def matrix(self, items: list[Any]) -> Piece:
+        rows = items[1::2]
+        for row in rows:
+            if len(row.node) != len(rows[0].node):
+                raise FormulaError("the rows of this matrix differ in length", row.position)
+        return Piece(t.Matrix(tuple(row.node for row in rows)), _at(items[0]))
+
+
+@cache
+def parser() -> Lark:
+    return Lark(GRAMMAR, parser="lalr", lexer="basic", transformer=_Builder(), maybe_placeholders=False)

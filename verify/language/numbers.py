@@ -1,0 +1,58 @@
+"""Exact numbers: decimals, and the algebraic numbers of witnesses."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+from verify.language.errors import FormulaError
+from verify.language.limits import MAX_DIGITS, MAX_EXPONENT
+from verify.language.tree import Num, Root
+
+MAX_ROOT_DEGREE = 200
+_ROOT = re.compile(r"CRootOf\(([^(),]+),([0-9]{1,4})\)")
+_TERM = re.compile(r"([-+])(?:([0-9]{1,1000})(?:\*(?=[A-Za-z]))?)?(?:([A-Za-z])(?:\^([0-9]{1,9}))?)?")
+
+
+def decimal(whole: str, fraction: str = "", exponent: str = "") -> Num:
+    if len(whole) + len(fraction) > MAX_DIGITS:
+        raise FormulaError(f"a number has more than {MAX_DIGITS} digits")
+    if not fraction and not exponent:
+        return Num(Fraction(int(whole)))
+    if len(exponent) > 9 or abs(int(exponent or 0) - len(fraction)) > MAX_EXPONENT:
+        raise FormulaError(f"an exponent is too large: the limit is {MAX_EXPONENT}")
+    unit = Fraction(10) ** (int(exponent or 0) - len(fraction))
+    return Num(int(whole + fraction) * unit, unit)
+
+
+def algebraic(text: str) -> Root:
+    """`CRootOf(x^3 - 2, 0)`. Its variable is bound, so it needs no declaration."""
+    usage = FormulaError("write CRootOf(x^3 - 2, 0): an expanded integer polynomial, and an index from 0")
+    match = _ROOT.fullmatch(re.sub(r"(?<![0-9]) | (?![0-9])", "", text).replace("**", "^"))
+    if not match:
+        raise usage
+    coefficients = [0] * (MAX_ROOT_DEGREE + 1)
+    variables = set()
+    for part in re.findall(r"[-+][^-+]*", match[1] if match[1][0] in "+-" else "+" + match[1]):
+        term = _TERM.fullmatch(part)
+        if not term or not (term[2] or term[3]):
+            raise usage
+        degree = int(term[4] or 1) if term[3] else 0
+        if degree > MAX_ROOT_DEGREE:
+            raise FormulaError(f"CRootOf takes a polynomial of degree at most {MAX_ROOT_DEGREE}")
+        coefficients[degree] += int(term[1] + (term[2] or "1"))
+        variables.add(term[3])
+    if len(variables - {None}) != 1 or not any(coefficients[1:]):
+        raise usage
+    while not coefficients[-1]:
+        coefficients.pop()
+
+    from flint import fmpz_poly
+
+    roots = fmpz_poly(coefficients).complex_roots()
+    if any(multiplicity > 1 for _, multiplicity in roots):
+        raise FormulaError("CRootOf takes a polynomial without repeated roots")
+    real = sum(root.imag.is_zero() for root, _ in roots)
+    if int(match[2]) >= real:
+        raise FormulaError(f"this polynomial has {real} real root(s), and CRootOf counts them from 0")
+    return Root(tuple(coefficients), int(match[2]))
