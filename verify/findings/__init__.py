@@ -1,0 +1,1 @@
+"""From verdicts to findings: extent, repair, cause and impact."""

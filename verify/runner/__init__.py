@@ -1,0 +1,1 @@
+"""Runs the engine on many claims: in workers, within limits, through a cache. It loads no algebra."""
