@@ -1,0 +1,238 @@
+"""What a planar phase portrait shows, as curves and points. Drawing them is the report's job."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from contourpy import contour_generator
+from scipy.spatial import KDTree
+
+from verify.provers.orbits.equilibria import Equilibrium, extent, find_equilibria
+from verify.provers.orbits.field import Array, Field
+from verify.provers.orbits.floquet import Cycle
+from verify.provers.orbits.flow import Spiral, State, follow
+from verify.provers.orbits.manifolds import eigendirection
+from verify.provers.orbits.return_map import QUICK, ReturnMap
+
+_MOST = 12
+"""Equilibria that may shape the window; a periodic field has no end of them."""
+
+
+@dataclass(frozen=True)
+class View:
+    """The curves within one window. Orbits run in the direction of time."""
+
+    low: Array
+    high: Array
+    nullclines: tuple[list[Array], list[Array]]
+    stable: list[Array]
+    unstable: list[Array]
+    orbits: list[Array]
+
+    def unit(self, points: Array) -> Array:
+        """Coordinates in which the window is the unit square."""
+        return (points - self.low) / (self.high - self.low)
+
+    def shows(self, points: Array) -> np.ndarray:
+        return (np.abs(self.unit(points) - 0.5) <= 0.5 + 1e-9).all(axis=-1)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The first view holds everything; any others enlarge what is too small to see in it."""
+
+    equilibria: list[Equilibrium]
+    cycles: list[Cycle]
+    views: list[View]
+    quadrant: bool
+
+
+def compose(field: Field, marked: Sequence[Array], quadrant: bool | None = None) -> Scene:
+    """The scene for a planar field. Work is limited by counts, not by time, so it is reproducible."""
+    if quadrant is None:
+        quadrant = _is_population(field, marked)
+    equilibria = find_equilibria(field, quadrant, marked)
+    isolated = [e for e in equilibria if e.type != "non-isolated"]
+    if len(isolated) > _MOST:
+        isolated = sorted(isolated, key=lambda e: math.hypot(*e.point))[:5]
+    points = [np.array(e.point) for e in isolated] + list(marked)
+    cycles = _cycles(field, isolated, quadrant)
+    low, high = _window(field, np.vstack([*points, *(c.path for c in cycles)] or [(0.0, 0.0)]), quadrant)
+    windows = [(low, high), *_close_ups(isolated, cycles, high - low, quadrant)]
+    views = [
+        _view(field, a, b, equilibria, cycles, quadrant, orbits=6 if index else 11)
+        for index, (a, b) in enumerate(windows)
+    ]
+    return Scene(equilibria, cycles, views, quadrant)
+
+
+def _is_population(field: Field, marked: Sequence[Array]) -> bool:
+    """Whether no orbit leaves the quadrant, and nothing suggests that the rest of the plane matters."""
+    if any(point.min() < 0 for point in marked) or any((field.across(i) < 0).any() for i in (0, 1)):
+        return False
+    if not np.isfinite(field((-0.37, -0.59))).all():
+        return True
+    return any(max(e.point) > 0 for e in find_equilibria(field, positive=True))
+
+
+def _cycles(field: Field, equilibria: list[Equilibrium], quadrant: bool) -> list[Cycle]:
+    cycles: list[Cycle] = []
+    for centre in equilibria:
+        on_axis = any(
+            x == 0 and (kept or quadrant) for x, kept in zip(centre.point, field.invariant, strict=True)
+        )
+        if centre.type != "saddle" and not on_axis:
+            reach = 8 * max(abs(centre.point[0]), extent([e.point for e in equilibria])[0])
+            for cycle in ReturnMap(field, centre, QUICK).cycles(reach):
+                if not any(_same_cycle(cycle, other) for other in cycles):
+                    cycles.append(cycle)
+    return cycles
+
+
+def _same_cycle(a: Cycle, b: Cycle) -> bool:
+    apart = np.abs(a.path.max(axis=0) - b.path.max(axis=0)) / np.ptp(a.path, axis=0)
+    return a.stable == b.stable and math.isclose(a.period, b.period, rel_tol=1e-3) and apart.max() < 0.02
+
+
+def _window(field: Field, points: Array, quadrant: bool) -> tuple[Array, Array]:
+    """Round the points; for populations also as high as the orbits that leave equilibria on the axes go."""
+    if not quadrant:
+        middle, lengths = (points.max(axis=0) + points.min(axis=0)) / 2, extent(points)
+        half = np.where(np.ptp(points, axis=0) > 1e-6 * lengths, 0.85, 1.5) * lengths
+        return middle - half, middle + half
+    high = extent(np.vstack((points, (0.0, 0.0))))
+    high = high * np.where((points[points.min(axis=1) > 0] > 0.97 * high).any(axis=0), 1.4, 1.0)
+    for point in points[:_MOST]:
+        if point.min() == 0 < point.max() and np.abs(field(point)).max() < 1e-9:
+            start = point + 1e-3 * high * (point == 0)
+            orbit = follow(field, start, tolerance=1e-5, scale=high, steps=250)
+            if orbit.end != "infinity" and (orbit.points.max(axis=0) < 6 * high).all():
+                high = np.maximum(high, orbit.points.max(axis=0))
+    return np.minimum(points.min(axis=0), 0.0), 1.18 * high
+
+
+def _close_ups(
+    equilibria: list[Equilibrium], cycles: list[Cycle], size: Array, quadrant: bool
+) -> list[tuple[Array, Array]]:
+    """Windows on small cycles, and on equilibria whose markers would overlap."""
+    groups = [cycle.path for cycle in cycles if (np.ptp(cycle.path, axis=0) / size).max() < 0.09]
+    points = np.array([e.point for e in equilibria]).reshape(-1, 2)
+    for point in points:
+        near = points[np.abs((points - point) / size).max(axis=1) < 0.03]
+        if len(near) > 1:
+            groups.append(near)
+    windows: list[tuple[Array, Array]] = []
+    for group in sorted(groups, key=lambda g: -(np.ptp(g, axis=0) / size).max()):
+        middle = (group.max(axis=0) + group.min(axis=0)) / 2
+        half = size * (np.ptp(group, axis=0) / size).max() * 1.1
+        low = np.maximum(middle - half, 0.0) if quadrant else middle - half
+        if not any(((a <= middle) & (middle <= b)).all() and (b - a < 12 * half).all() for a, b in windows):
+            windows.append((low, low + 2 * half))
+    return windows[:2]
+
+
+def _view(
+    field: Field,
+    low: Array,
+    high: Array,
+    equilibria: list[Equilibrium],
+    cycles: list[Cycle],
+    quadrant: bool,
+    orbits: int,
+) -> View:
+    view = View(low, high, (_nullcline(field, 0, low, high), _nullcline(field, 1, low, high)), [], [], [])
+    size = high - low
+    shown = [e for e in equilibria if view.shows(np.array(e.point))]
+    for saddle in (e for e in shown if e.type == "saddle"):
+        for stable, curves in ((True, view.stable), (False, view.unstable)):
+            direction = eigendirection(field, saddle.point, stable, size)
+            for start in (saddle.point + 1e-4 * direction, saddle.point - 1e-4 * direction):
+                if not (quadrant and start.min() < 0):
+                    curves.append(_trace(field, view, start, stable, shown, turns=4, overshoot=1.0))
+    # Each new orbit starts in the largest space that the curves so far have left empty.
+    ticks = np.linspace(0.04, 0.96, 24)
+    seeds = np.array([(x, y) for x in ticks for y in ticks])
+    seeds = seeds[np.isfinite(field.plain.all_rates(low + seeds * size)).all(axis=1)]
+    if not len(seeds):
+        raise ValueError("no portrait: the field is not defined at these values")
+    room = np.minimum(0.1 + 2 * np.minimum(seeds, 1 - seeds).min(axis=1), 0.5)
+    fresh = [*view.stable, *view.unstable, *(c.path for c in cycles), *(np.array([e.point]) for e in shown)]
+    for _ in range(orbits):
+        if fresh:
+            room = np.minimum(room, KDTree(view.unit(np.vstack(fresh))).query(seeds)[0])
+        if room.max() < 0.055:
+            break
+        start = low + seeds[np.argmax(room)] * size
+        past = _trace(field, view, start, True, shown, turns=0.6, overshoot=0.02)
+        future = _trace(field, view, start, False, shown, turns=1.6, overshoot=0.02)
+        fresh = [np.vstack((past, future[1:]))]
+        view.orbits.extend(fresh)
+    return view
+
+
+def _trace(
+    field: Field,
+    view: View,
+    start: Array,
+    backward: bool,
+    equilibria: list[Equilibrium],
+    turns: float,
+    overshoot: float,
+) -> Array:
+    """An orbit until it is `overshoot` windows outside the view, has circled, or has arrived."""
+    size = view.high - view.low
+    (left, bottom), (right, top) = (
+        (view.low - overshoot * size).tolist(),
+        (view.high + overshoot * size).tolist(),
+    )
+    sinks = [e.point for e in equilibria if e.attracts(backward)]
+    dx, dy = (2e-3 * size).tolist()
+    circling = Spiral(start, turns)
+
+    def stop(at: State) -> bool:
+        if not (left <= at[0] <= right and bottom <= at[1] <= top) or circling(at):
+            return True
+        return any(abs(at[0] - x) < dx and abs(at[1] - y) < dy for x, y in sinks)
+
+    spacing = (0.03 * size).tolist()
+    orbit = follow(
+        field,
+        start,
+        backward=backward,
+        tolerance=1e-6,
+        scale=0.1 * size,
+        steps=1200,
+        stop=stop,
+        spacing=spacing,
+    )
+    return orbit.points[::-1] if backward else orbit.points
+
+
+def _nullcline(field: Field, index: int, low: Array, high: Array) -> list[Array]:
+    """Where one variable's rate is zero. A rate also changes sign across a pole, which is left out."""
+    size, count = high - low, 110
+    xs, ys = (np.linspace(a + 1e-7 * (b - a), b, count) for a, b in zip(low, high, strict=True))
+    grid = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+
+    def rate(points: Array) -> Array:
+        # Without the factor that vanishes on the axis, the contour is accurate right up to it.
+        rates = field.plain.all_rates(points)[:, index]
+        return rates / points[:, index] if field.invariant[index] else rates
+
+    curves = []
+    with np.errstate(all="ignore"):
+        heights = np.ma.masked_invalid(rate(grid).reshape(count, count))
+        for found in contour_generator(xs, ys, heights).lines(0.0):
+            line = np.asarray(found, dtype=float)
+            around = [
+                np.abs(rate(line + step)) for step in np.vstack((np.diag(size), -np.diag(size))) * 3 / count
+            ]
+            zero = np.abs(rate(line)) < 0.5 * np.fmax.reduce(around)
+            pieces = np.split(np.arange(len(line)), np.flatnonzero(np.diff(zero)) + 1)
+            curves += [line[piece] for piece in pieces if zero[piece[0]] and len(piece) > 1]
+    if field.invariant[index] and low[index] <= 0 <= high[index]:
+        curves.append(np.array([low, high]) * (np.arange(2) != index))
+    return curves
