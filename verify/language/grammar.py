@@ -79,13 +79,19 @@ def _unclear(first: t.Node, second: t.Node, position: int) -> FormulaError:
 
 
 def _multiply(factors: Sequence[t.Expr]) -> t.Expr:
-    flat = [part for factor in factors for part in (factor.factors if isinstance(factor, t.Mul) else [factor])]
+    flat = [
+        part for factor in factors for part in (factor.factors if isinstance(factor, t.Mul) else [factor])
+    ]
     match flat:
         case [only]:
             return only
         case [t.Num(value, unit), t.Pow(t.Num(base, one), exponent)] if (base, one) == (10, 1):
             # 1.5 \times 10^{-3} is one number, whose last digit `~=` needs to know.
-            power = None if any(isinstance(n, t.Abbrev) for n in t.walk(exponent)) else t.literal_integer(exponent)
+            power = (
+                None
+                if any(isinstance(n, t.Abbrev) for n in t.walk(exponent))
+                else t.literal_integer(exponent)
+            )
             if power is not None and abs(power) <= MAX_EXPONENT:
                 scale = Fraction(10) ** power
                 if Fraction(1, 10 ** (MAX_DIGITS // 2)) < unit * scale < 10 ** (MAX_DIGITS // 2):
@@ -117,7 +123,9 @@ def _apply(operation: Operation, arg: t.Expr, position: int) -> t.Expr:
 
 def _variable(piece: Piece) -> str:
     if not isinstance(piece.node, t.Sym):
-        raise FormulaError("a declared symbol is needed here, not a formula or an abbreviation", piece.position)
+        raise FormulaError(
+            "a declared symbol is needed here, not a formula or an abbreviation", piece.position
+        )
     return piece.node.name
 
 
@@ -143,7 +151,9 @@ class _Builder(Transformer[Token, Piece]):
         links = tuple(t.Rel(sides[i], sign.value, sides[i + 1]) for i, sign in enumerate(items[1::2]))
         for link, sign in zip(links, items[1::2], strict=True):
             if link.op == "~=" and not (_is_number(link.left) or _is_number(link.right)):
-                raise FormulaError("`~=` needs a decimal on one side: its last digit is the tolerance", _at(sign))
+                raise FormulaError(
+                    "`~=` needs a decimal on one side: its last digit is the tolerance", _at(sign)
+                )
         return Piece(links[0] if len(links) == 1 else t.Chain(links), items[0].position)
 
     def sum(self, items: list[Any]) -> Piece:
@@ -255,10 +265,14 @@ class _Builder(Transformer[Token, Piece]):
                 raise FormulaError("subs gives one symbol two values", position)
             result = t.Subs(result, names, tuple(map(_expr, rest[1::2])))
         elif rest and operation.name not in ("diff", "subs"):
-            raise FormulaError(f"{operation.name} takes one argument; write decimals with a point", _at(items[3]))
+            raise FormulaError(
+                f"{operation.name} takes one argument; write decimals with a point", _at(items[3])
+            )
         else:
             result = _apply(operation, result, position)
-        return Piece(result, position, "logarithm" if operation.typeset and operation.name == "log" else "call")
+        return Piece(
+            result, position, "logarithm" if operation.typeset and operation.name == "log" else "call"
+        )
 
     @staticmethod
     def _orders(arguments: list[Piece]) -> list[str]:

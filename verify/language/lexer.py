@@ -54,7 +54,9 @@ _SCIENTIFIC = re.compile(r"([eE])([-+]?[0-9]+)")
 _SCRIPTS = re.compile(rf"\^({BRACED}|[0-9]+|[{LETTER}])_(?:\{{([^{{}}]*)\}}|([0-9]+|[A-Za-z]))")
 _ZERO_LABEL = re.compile(r"\^(?:0(?![0-9]|[.,][0-9]|\{,)|\{0\})(?:_\{[^{}]*\}|_\w)?")
 _FUNCTION_POWER = re.compile(r" ?\^(?:([1-9])(?![0-9.])|\{ ?([1-9][0-9]?) ?\})")
-_DIFFERENTIAL = re.compile(rf" *\{{ ?([d∂])(?:\^\{{?([2-9])\}}?)? ?((?:[^{{}}]|{BRACED})*)\}} ?\{{ ?\1 ?((?:[^{{}}]|{BRACED})+)\}}")
+_DIFFERENTIAL = re.compile(
+    rf" *\{{ ?([d∂])(?:\^\{{?([2-9])\}}?)? ?((?:[^{{}}]|{BRACED})*)\}} ?\{{ ?\1 ?((?:[^{{}}]|{BRACED})+)\}}"
+)
 _ORDER = re.compile(r"(.+?)(?:\^\{?([2-9])\}?)? ?")
 _BRACE = re.compile(r"[{}]")
 _AFTER_STAR = re.compile(r"\*(?: ?(?:$|[)\]}⦄^/=<>!≈,·])|( ?[-+]| ))")

@@ -46,10 +46,14 @@ def _measure(tree: t.Node, room: int) -> _Measure:
         for measure in inner:
             depth, size = max(depth, measure.depth + 1), size + measure.size
         if size > MAX_SIZE:
-            raise FormulaError(f"the formula is too large: over {MAX_SIZE:,} parts, abbreviations written out")
+            raise FormulaError(
+                f"the formula is too large: over {MAX_SIZE:,} parts, abbreviations written out"
+            )
         found = tree.__dict__["_measure"] = _Measure(depth, size, *_growth(tree, inner))
         if found.degree > MAX_DEGREE:
-            raise FormulaError(f"powers and products reach a degree, or a number of digits, over {MAX_DEGREE:,}")
+            raise FormulaError(
+                f"powers and products reach a degree, or a number of digits, over {MAX_DEGREE:,}"
+            )
     return found
 
 

@@ -40,8 +40,12 @@ class Name(NamedTuple):
         return base + subscript + self.primes + _LABELS[self.label]
 
     @property
+    def superscript(self) -> str:
+        return _LABELS[self.label].strip("^{}")
+
+    @property
     def stem(self) -> tuple[str, str]:
-        """The base without and with only its final digits: `beta` and `1` for `beta1`."""
+        """The base's letters and its final digits: `beta` and `1` for `beta1`."""
         letters = self.base.rstrip("0123456789")
         return letters, self.base[len(letters) :]
 

@@ -100,7 +100,7 @@ class Printer:
             case t.Rel():
                 return self.row(self.pieces(node)), RELATION
             case t.Chain(links):
-                if links and all(a.right == b.left for a, b in zip(links, links[1:], strict=False)):
+                if self.chained(links):
                     return self.row(self.pieces(node)), RELATION
                 return self.layout(t.And(links))
             case t.And(()) | t.Or(()):
@@ -121,6 +121,9 @@ class Printer:
             case t.SignChanges(of, variable, counts):
                 return self.counted(self.apply("sign changes", of, t.Sym(variable)), counts)
         raise TypeError(f"cannot print {type(node).__name__}")
+
+    def chained(self, links: Sequence[t.Rel]) -> bool:
+        return bool(links) and all(a.right == b.left for a, b in zip(links, links[1:], strict=False))
 
     def pieces(self, node: t.Node) -> list[str]:
         """The terms and signs of a sum or a relation, between which a line may break."""
@@ -145,8 +148,10 @@ class Printer:
     def terms(self, node: t.Add) -> list[t.Expr]:
         found: list[t.Expr] = []
         for term in node.terms:
-            nested = isinstance(term, t.Add) and term.terms and term != self.highlight
-            found += self.terms(term) if nested and isinstance(term, t.Add) else [term]
+            if isinstance(term, t.Add) and term.terms and term != self.highlight:
+                found += self.terms(term)
+            else:
+                found.append(term)
         return found
 
     def counted(self, quantity: str, counts: Sequence[int]) -> Printed:
@@ -185,7 +190,10 @@ class Printer:
     def quotient(self, top: t.Expr, bottom: t.Expr) -> Printed:
         above = self.show(top, PRODUCT)
         # The reader refuses `x^1/2`, which is often a slip for a square root.
-        return f"{self.brackets(above) if above.endswith('^1') else above}/{self.show(bottom, POWER)}", QUOTIENT
+        return (
+            f"{self.brackets(above) if above.endswith('^1') else above}/{self.show(bottom, POWER)}",
+            QUOTIENT,
+        )
 
     def power(self, base: t.Expr, exponent: t.Expr) -> str:
         raised = self.show(exponent, ATOM)

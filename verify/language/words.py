@@ -31,7 +31,9 @@ def interpret(run: str, ahead: str, vocabulary: Vocabulary) -> tuple[tuple[str, 
     called = bool(_OPENING.match(ahead))
     if run in vocabulary.spellings:
         if called and run in FUNCTIONS:
-            raise FormulaError(f"`{run}` is both a function and a declared name: write `{run}*(`, or rename it")
+            raise FormulaError(
+                f"`{run}` is both a function and a declared name: write `{run}*(`, or rename it"
+            )
         return (run,), None
     if run in FUNCTIONS and called:
         return (), run
@@ -63,7 +65,9 @@ def _undeclared(run: str, ahead: str, vocabulary: Vocabulary) -> FormulaError:
         return FormulaError(f"`{run}` needs an argument in brackets")
     if rest[0].isdigit():
         stem, digits = brief(run[:known]), brief(rest)
-        return FormulaError(f"`{name}` is not declared; declare it, or write `{stem}*{digits}` or `{stem}^{digits}`")
+        return FormulaError(
+            f"`{name}` is not declared; declare it, or write `{stem}*{digits}` or `{stem}^{digits}`"
+        )
     hint = suggestion(name, [*vocabulary.meanings, *(FUNCTIONS if _OPENING.match(ahead) else ())])
     if known and rest[0].isalpha() and not hint:
         return FormulaError(f"`{parts(rest) or brief(rest)}` in `{name}` is not declared", known)
