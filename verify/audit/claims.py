@@ -133,7 +133,7 @@ class _Reader:
             names = ", ".join(system.variables)
             self.setting.fail(
                 key,
-                f"{label(key)} has {len(found)} {what}, but system `{system.name}` has {len(system.variables)} variable(s): {names}",
+                f"{label(key)} has {len(found)} {what}, but the system's variables are {names}",
             )
 
     def system(self, value: Any, key: Key) -> System:
@@ -179,12 +179,12 @@ class _Reader:
 
     def vanishing(self, value: Any, key: Key) -> t.Expr:
         """A function whose roots matter, which may be written as an equation."""
-        match self.setting.formula(value, key, read):
-            case t.Expr() as function:
-                return function
-            case t.Rel(left, "=", right):
-                return left if right == t.ZERO else left - right
-        self.setting.fail(key, f"{label(key)} must be a formula or one equation")
+        found = self.setting.formula(value, key, read)
+        if isinstance(found, t.Rel) and found.op == "=":
+            return found.left if found.right == t.ZERO else found.left - found.right
+        if not isinstance(found, t.Expr):
+            self.setting.fail(key, f"{label(key)} must be a formula or one equation")
+        return found
 
     def map(self, value: Any, key: Key) -> Point:
         pairs = dict(self.setting.values(value, key))
@@ -194,7 +194,8 @@ class _Reader:
         if set(pairs) != set(old):
             self.setting.fail(
                 key,
-                f"`map` must give exactly the old variables, {', '.join(old)}; to keep one write {old[0]} = '{old[0]}'",
+                f"`map` must give exactly the old variables, {', '.join(old)}; "
+                f"to keep one write {old[0]} = '{old[0]}'",
             )
         return tuple(pairs[name] for name in old)
 

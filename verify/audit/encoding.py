@@ -25,6 +25,11 @@ def read_text(path: Path) -> str:
         raise AuditError([Problem(path, f"cannot read the file: {error.strerror}")]) from None
     if len(data) > MAX_BYTES:
         raise AuditError([Problem(path, f"the file is larger than {MAX_BYTES // 10**6} MB")])
+    return decode(data, path)
+
+
+def decode(data: bytes, path: Path = Path("<text>")) -> str:
+    """Follow a byte-order mark; without one, take UTF-16, UTF-8 or the Western Windows code page."""
     for encoding in _candidates(data):
         try:
             return data.decode(encoding)

@@ -1,7 +1,7 @@
 """The grammar, and the tree that each of its rules builds.
 
 Formulas and statements share one grammar, so that a bracket needs no lookahead; the rules check which of
-the two they were given. Where conventions disagree (`a/bc`, `\\ln xy`), a rule refuses and shows both readings.
+the two they were given. Where conventions disagree (`a/bc`), a rule refuses and shows both readings.
 """
 
 from __future__ import annotations
@@ -54,6 +54,10 @@ class Piece(NamedTuple):
     node: Any
     position: int
     shape: str = ""
+    """Empty for a name or a number; a bracket; `open` or `operator` for a function or a derivative whose
+    argument has no visible end; or what it is, such as `fraction`."""
+    factors: tuple[t.Expr, ...] = ()
+    """Those of a product that is written without signs."""
 
 
 def _at(token: Token) -> int:
@@ -100,13 +104,17 @@ def _multiply(factors: Sequence[t.Expr]) -> t.Expr:
 
 
 def _is_number(expr: t.Expr) -> bool:
-    return isinstance(expr.arg if isinstance(expr, t.Neg) else expr, t.Num)
+    while isinstance(expr, t.Neg | t.Abbrev):
+        expr = expr.arg if isinstance(expr, t.Neg) else expr.body
+    return isinstance(expr, t.Num)
 
 
 def _apply(operation: Operation, arg: t.Expr, position: int) -> t.Expr:
     if operation.variables:
         check_limits(arg)
-        if not isinstance(arg, t.Abbrev) and operation.variables[0] not in t.symbols(arg):
+        # A total derivative, or that of a symbol, assumes a dependence that the file does not state.
+        implicit = isinstance(arg, t.Sym) or operation.name == "d"
+        if implicit and operation.variables[0] not in t.symbols(arg):
             raise FormulaError(
                 f"`{brief(text(arg))}` does not contain {operation.variables[0]}: "
                 "write diff(f, x) for a partial derivative, or use the kind `derivative` along orbits",
@@ -165,7 +173,10 @@ class _Builder(Transformer[Token, Piece]):
 
     def signed(self, items: list[Any]) -> Piece:
         sign, piece = items
-        return Piece(_expr(piece) if sign.value == "+" else t.Neg(_expr(piece)), _at(sign), piece.shape)
+        if sign.value == "+":
+            return Piece(_expr(piece), _at(sign), piece.shape, piece.factors)
+        factors = (-piece.factors[0], *piece.factors[1:]) if piece.factors else ()
+        return Piece(-_expr(piece), _at(sign), piece.shape, factors)
 
     def product(self, items: list[Any]) -> Piece:
         factors = [_expr(items[0])]
@@ -175,29 +186,28 @@ class _Builder(Transformer[Token, Piece]):
                 factors.append(right)
                 continue
             top = _multiply(factors)
-            if piece.shape.startswith("juxtaposed"):
-                while isinstance(right, t.Neg):
-                    top, right = t.Neg(top), right.arg
-                first, *rest = right.factors if isinstance(right, t.Mul) else (right, t.ONE)
+            if piece.factors:
+                first, *rest = piece.factors
                 raise _unclear(t.Div(top, right), _multiply([t.Div(top, first), *rest]), _at(sign))
-            if before.shape.endswith("open"):
+            if before.shape in ("open", "operator"):
                 raise ambiguous("f(x/y)", "f(x)/y", _at(sign))
-            if before.shape.endswith("first power") and isinstance(right, t.Num):
-                raise ambiguous(f"x^(1/{text(right)})", f"(x^1)/{text(right)}", _at(sign))
+            if before.shape == "first power":
+                raise _unclear(t.Sym("x") ** (1 / right), t.Sym("x") ** 1 / right, _at(sign))
             factors = [t.Div(top, right)]
         return Piece(_multiply(factors), items[0].position)
 
     def juxtaposition(self, items: list[Piece]) -> Piece:
         factors = [_expr(item) for item in items]
         for left, right in zip(items, items[1:], strict=False):
-            if left.shape == "open" and right.shape not in ("open", "call", "logarithm"):
+            another_function = right.shape in ("open", "call", "logarithm")
+            if left.shape == "operator" or (left.shape == "open" and not another_function):
                 raise self._extent(left.node, right)
-            if right.shape == "(" and isinstance(right.node, t.Num | t.Sym):
+            if right.shape == "(" and left.shape in ("", "derivative"):
                 self._refuse_application(left, right)
             match left, right:
                 case Piece(t.Num(), _, ""), Piece(t.Div(t.Num(), t.Num()), _, "fraction"):
                     raise _unclear(left.node * right.node, left.node + right.node, right.position)
-        return Piece(_multiply(factors), items[0].position, "juxtaposed " + items[-1].shape)
+        return Piece(_multiply(factors), items[0].position, items[-1].shape, tuple(factors))
 
     @staticmethod
     def _extent(applied: t.Expr, after: Piece) -> FormulaError:
@@ -211,7 +221,15 @@ class _Builder(Transformer[Token, Piece]):
     @staticmethod
     def _refuse_application(left: Piece, right: Piece) -> None:
         """`G(0)` would be read as zero, where its writer meant the abbreviation G at 0."""
-        if isinstance(left.node, t.Abbrev | t.Diff) and left.shape != "(":
+        if isinstance(left.node, t.Sym) and right.node in (t.ZERO, t.Sym("t")):
+            name, value = left.node.name, text(right.node)
+            raise FormulaError(
+                f"ambiguous: write `{name}*{value}` for a product, or declare a name for this value",
+                right.position,
+            )
+        if isinstance(left.node, t.Abbrev | t.Diff) and (
+            isinstance(right.node, t.Sym | t.Abbrev) or _is_number(right.node)
+        ):
             check_limits(left.node)
             if t.symbols(left.node):
                 name, value = text(left.node), text(right.node)
@@ -224,14 +242,19 @@ class _Builder(Transformer[Token, Piece]):
             raise _unclear(inside, base.node**exponent.node, _at(sign))
         if exponent.shape == "braced power":
             raise ambiguous("(x^a)^b", "x^(a^b)", _at(sign))
-        shape = "braced power" if base.shape == "{" else "open" if exponent.shape == "open" else "power"
-        if not exponent.shape and _is_number(_expr(exponent)) and t.literal_integer(exponent.node) in (1, -1):
-            shape = "first power" if exponent.node == t.ONE else shape
+        shape = "power"
+        if base.shape == "{":
+            shape = "braced power"
+        elif exponent.shape in ("open", "operator"):
+            shape = exponent.shape
+        elif not exponent.shape and exponent.node == t.ONE:
+            shape = "first power"
         return Piece(t.Pow(_expr(base), _expr(exponent)), base.position, shape)
 
     def prefixed(self, items: list[Any]) -> Piece:
         token, arg = items
-        return Piece(_apply(token.value, _expr(arg), _at(token)), _at(token), "open")
+        shape = "operator" if token.value.variables or arg.shape == "operator" else "open"
+        return Piece(_apply(token.value, _expr(arg), _at(token)), _at(token), shape)
 
     def value(self, items: list[Token]) -> Piece:
         return Piece(items[0].value, _at(items[0]))
@@ -270,9 +293,9 @@ class _Builder(Transformer[Token, Piece]):
             )
         else:
             result = _apply(operation, result, position)
-        return Piece(
-            result, position, "logarithm" if operation.typeset and operation.name == "log" else "call"
-        )
+        if operation.name == "log" and operation.typeset:
+            return Piece(result, position, "logarithm")
+        return Piece(result, position, "radical" if operation.name == "sqrt" else "call")
 
     @staticmethod
     def _orders(arguments: list[Piece]) -> list[str]:

@@ -30,7 +30,7 @@ def latex(node: Node, highlight: Node | None = None) -> str:
 
 
 def _letters(word: str) -> str:
-    if word in GREEK:
+    if word in GREEK or word == "infty":
         return "\\" + word
     return re.sub(r"[^A-Za-z0-9,*+-]", lambda match: r"\_" if match[0] == "_" else "?", word)
 

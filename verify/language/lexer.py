@@ -11,7 +11,7 @@ from verify.language.errors import FormulaError, ambiguous, brief, suggestion
 from verify.language.limits import MAX_BRACKETS
 from verify.language.names import KEYWORDS, Vocabulary
 from verify.language.numbers import algebraic, decimal
-from verify.language.tree import Expr, Sym
+from verify.language.tree import Abbrev, Expr, Sym
 from verify.language.typography import ACCENT, BRACED, COMMANDS, GAP, GREEK_NAMES, LETTER, normalise
 from verify.language.words import FUNCTIONS, interpret
 
@@ -55,9 +55,12 @@ _SCRIPTS = re.compile(rf"\^({BRACED}|[0-9]+|[{LETTER}])_(?:\{{([^{{}}]*)\}}|([0-
 _ZERO_LABEL = re.compile(r"\^(?:0(?![0-9]|[.,][0-9]|\{,)|\{0\})(?:_\{[^{}]*\}|_\w)?")
 _FUNCTION_POWER = re.compile(r" ?\^(?:([1-9])(?![0-9.])|\{ ?([1-9][0-9]?) ?\})")
 _DIFFERENTIAL = re.compile(
-    rf" *\{{ ?([d∂])(?:\^\{{?([2-9])\}}?)? ?((?:[^{{}}]|{BRACED})*)\}} ?\{{ ?\1 ?((?:[^{{}}]|{BRACED})+)\}}"
+    rf" *\{{ ?([d∂])(?:\^\{{?([2-9])\}}?)? ?((?:[^{{}}]|{BRACED})*)\}}"
+    rf" ?\{{ ?\1 ?((?:[^{{}}]|{BRACED})+)\}}"
 )
 _ORDER = re.compile(r"(.+?)(?:\^\{?([2-9])\}?)? ?")
+_BARE_TAG = re.compile(r"\s(\()[1-9][0-9]?(?:\.[0-9]{1,2})?\)[\s.,]*$")
+_BARE_RADICAND = re.compile(r" ?\[[^\[\]]{1,20}\](?= ?\w(?![\w.]))")
 _BRACE = re.compile(r"[{}]")
 _AFTER_STAR = re.compile(r"\*(?: ?(?:$|[)\]}⦄^/=<>!≈,·])|( ?[-+]| ))")
 
@@ -73,6 +76,7 @@ class Operation(NamedTuple):
 
 class Lexer:
     def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        self.written = text
         self.source = normalise(text)
         self.vocabulary = vocabulary
         self.tokens: list[Token] = []
@@ -80,6 +84,10 @@ class Lexer:
         """Each open bracket, its index, and whether it lies in a function's arguments."""
         self.start = self.end = 0
         self.gap = ""
+        self.relation = self.broken = False
+        """Whether the current statement has a relation yet, and after it a product that spans two lines."""
+        self.stars: dict[str, bool] = {}
+        """For each name that may be starred, whether a plain `*` after it was taken for the star."""
 
     def scan(self) -> list[Token]:
         while match := _TOKEN.match(self.source.text, self.end):
@@ -92,6 +100,15 @@ class Lexer:
         if self.brackets:
             bracket, index, _ = self.brackets[-1]
             raise self.source.error(f"this `{bracket.translate(_SHOWN)}` is never closed", index)
+        if (
+            (tag := _BARE_TAG.search(self.written))
+            and len(self.tokens) > 3
+            and self.tokens[-4].type in _ENDS
+            and self.tokens[-3].start_pos == tag.start(1)
+        ):
+            raise FormulaError(
+                "ambiguous: remove an equation's number, or write `*` before a factor", tag.start(1)
+            )
         return self.tokens
 
     @property
@@ -109,8 +126,18 @@ class Lexer:
 
     def emit(self, kind: str, value: Any) -> None:
         gap, self.gap = self.gap, ""
-        if gap and self.last in _ENDS and kind in _STARTS:
-            raise FormulaError("a line break, `&` or wide space between two values: write `*` or `and`")
+        position = self.source.origins[self.start]
+        if self.last in _ENDS and kind in _STARTS:
+            if "\\\\" in gap or "\n" in self.written[self.tokens[-1].start_pos : position]:
+                self.broken = self.relation
+            elif gap:
+                raise FormulaError("`&`, `$` or a wide space between two values: write `*` or `and`")
+        elif kind in ("REL", "AND", "OR", "IMPLIES"):
+            if kind == "REL" and self.broken:
+                raise FormulaError("ambiguous: start the second line with `and`, or with `*` for a product")
+            self.relation, self.broken = kind == "REL", False
+        elif gap and kind == "POWER" and self._after_exponent():
+            raise ambiguous("(x^a)^b", "x^(a^b)", 0)
         if "\\\\" in gap and self.last == kind:
             before = self.tokens[-1].value
             if before == "-" and kind == "SIGN":
@@ -118,7 +145,7 @@ class Lexer:
             if before == value and kind in ("REL", "TIMES"):
                 return
         shown = self.source.text[self.start : self.end].translate(_SHOWN)
-        token = Token(kind, shown, self.source.origins[self.start])
+        token = Token(kind, shown, position)
         token.value = value
         self.tokens.append(token)
 
@@ -148,11 +175,13 @@ class Lexer:
         if (match := _ZERO_LABEL.match(text, self.end)) and splits(run + match[0]):
             self.end = match.end()
             return run + match[0]
-        if (match := _AFTER_STAR.match(text, self.end)) and splits(run + "∗"):
-            if match[1] and splits(run):
+        if text[self.end] == "*" and (starred := splits(run + "∗")):
+            match = _AFTER_STAR.match(text, self.end)
+            star = bool(match)
+            if splits(run) and ((match and match[1]) or self.stars.setdefault(starred[0][-1], star) != star):
                 raise ambiguous(f"{run}^*", f"{run} * ...", 0)
-            self.end += 1
-            return run + "∗"
+            self.end += star
+            return run + "∗" * star
         if match := _SCRIPTS.match(text, self.end):
             power, subscript = match[1], "_{" + (match[2] or match[3] or "") + "}"
             if power.isalpha() and not (splits(run + subscript) and splits(power)):
@@ -173,6 +202,8 @@ class Lexer:
             raise ambiguous(whole + fraction, f"{whole}.{fraction}", 0)
         if self.last == "VALUE" and self.tokens[-1][:1] in ".0123456789" and not self._after_exponent():
             raise FormulaError("two numbers side by side: join the digits, or write `*` between them")
+        if digits == "0" and self.ahead[:1] == "·" and self.ahead[1:2].isdigit():
+            raise ambiguous(f"0.{self.ahead[1]}", f"0*{self.ahead[1]}", 0)
         if digits[0] == "." and self.last in _ENDS:
             raise FormulaError("ambiguous: write `*` for a product, and `0.` before a decimal")
         exponent = ""
@@ -203,7 +234,8 @@ class Lexer:
     def _open(self, bracket: str, kind: str = "OPEN") -> None:
         if len(self.brackets) >= MAX_BRACKETS:
             raise FormulaError(f"brackets are nested more than {MAX_BRACKETS} deep")
-        arguments = self.last == "CALL" or (bool(self.brackets) and self.brackets[-1][2])
+        called = self.last == "CALL" and bracket != "{"
+        arguments = called or (bool(self.brackets) and self.brackets[-1][2])
         self.brackets.append((bracket, self.start, arguments))
         self.emit(kind, bracket)
 
@@ -228,10 +260,16 @@ class Lexer:
     def _sign(self, sign: str) -> None:
         if sign == " ":
             return
+        if sign == "∗" and (self.source.text[self.start - 1] != " " or self._may_be_starred()):
+            raise FormulaError("a star is part of a declared name, as in `u^*`; write a product with `*`")
         if sign not in _SIGNS:
             shown = f"`{sign}`" if sign.isprintable() else f"character U+{ord(sign):04X}"
             raise FormulaError(f"unexpected {shown}" + (f": {_ADVICE[sign]}" if sign in _ADVICE else ""))
         self.emit(*_SIGNS[sign])
+
+    def _may_be_starred(self) -> bool:
+        value = self.tokens[-1].value if self.tokens else None
+        return isinstance(value, Sym | Abbrev) and value.name + "^*" in self.vocabulary.meanings
 
     def _command(self, command: str) -> None:
         name = "sqrt" if command == "√" else command[1:]
@@ -242,6 +280,8 @@ class Lexer:
         elif command == "\\sqrt" and re.match(r" ?(?:[\[{]|[0-9](?![0-9.,]))", self.ahead):
             if self.ahead.lstrip()[0].isdigit():
                 self._argument(self.end)
+            elif match := _BARE_RADICAND.match(self.source.text, self.end):
+                self._argument(match.end())
             self.emit("RADICAL" if self.ahead.lstrip()[0] == "[" else "CALL", Operation(name))
         elif name in FUNCTIONS:
             self._function(name, typeset=True)
@@ -261,7 +301,7 @@ class Lexer:
         if text[index : index + 1].isalnum():
             self.source.splice(index, index + 1, "{" + text[index] + "}")
             return index + 3
-        if text[index : index + 1] != "{":
+        if text[index : index + 1] != "{" or text.startswith(("{}", "{ }"), index):
             raise FormulaError("write a fraction as \\frac{top}{bottom}")
         depth = 0
         for brace in _BRACE.finditer(text, index):
@@ -298,16 +338,16 @@ class Lexer:
         if len(variables) != int(order or 1) or bottom.strip() == "" or self._meaning(letter + bottom):
             return False
         if letter in self.vocabulary.spellings:
-            if top.strip() and not self._meaning(top):
+            if top.strip() and not self._meaning(top) and not re.fullmatch(r"\(.*\) ?", top):
                 return False
             raise ambiguous(f"diff({top or '...'}, {variables[0]})", f"d*{top or 1}/(d*{variables[0]})", 0)
         if top.strip():
-            self.emit("DERIVATIVE", Operation("diff", variables=tuple(variables)))
+            self.emit("DERIVATIVE", Operation(letter, variables=tuple(variables)))
             self.source.splice(match.end(3) + 1, match.end(), "")
             self.source.splice(match.start(3) - 1, match.start(3), "{")
             self.end = match.start(3) - 1
         else:
-            self.emit("PREFIX", Operation("diff", variables=tuple(variables)))
+            self.emit("PREFIX", Operation(letter, variables=tuple(variables)))
             self.end = match.end()
         return True
 

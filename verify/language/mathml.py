@@ -23,11 +23,14 @@ _SIGNS = {
     "implies": "⟹",
     "partial": "∂",
 }
-_ACCENTS = {"bar": "¯", "hat": "ˆ", "tilde": "˜", "dot": "˙", "ddot": "¨", "check": "ˇ", "breve": "˘"}
+_ACCENTS = {"bar": "‾", "hat": "ˆ", "tilde": "˜", "dot": "˙", "ddot": "¨", "check": "ˇ", "breve": "˘"}
 # Unicode's plain epsilon and phi are the shapes that TeX calls variants.
-_GREEK = GREEK | {"epsilon": "ϵ", "varepsilon": "ε", "phi": "ϕ", "varphi": "φ"}
+_GREEK = GREEK | {"infty": "∞", "epsilon": "ϵ", "varepsilon": "ε", "phi": "ϕ", "varphi": "φ"}
 # Browsers break no lines in MathML, but they wrap flex items. What is still too wide scrolls.
-_WRAP = "display:inline-flex;flex-wrap:wrap;align-items:baseline;max-width:100%;overflow:auto hidden;padding:.2em .1em;box-sizing:border-box"
+_WRAP = (
+    "display:inline-flex;flex-wrap:wrap;align-items:baseline;box-sizing:border-box;"
+    "max-width:100%;overflow:auto hidden;padding:.2em .1em"
+)
 
 
 def mathml(node: t.Node, highlight: t.Node | None = None) -> str:
@@ -96,11 +99,9 @@ class _MathML(Typesetter):
         markup = _letters(name.base)
         if name.accent:
             markup = f'<mover accent="true">{markup}<mo stretchy="false">{_ACCENTS[name.accent]}</mo></mover>'
-        above = "′" * len(name.primes) + name.superscript
-        if name.subscript and above:
-            return _tag("msubsup", markup, _letters(name.subscript), _letters(above))
         if name.subscript:
-            return self.lowered(markup, _letters(name.subscript))
+            markup = self.lowered(markup, _letters(name.subscript))
+        above = "′" * len(name.primes) + name.superscript
         return self.raised(markup, _letters(above)) if above else markup
 
     def numeral(self, digits: str) -> str:
@@ -110,7 +111,7 @@ class _MathML(Typesetter):
         return f'<mo lspace="0.1em" rspace="0">{name}</mo>'
 
     def fenced(self, opening: str, markup: str, closing: str) -> str:
-        tall = "true" if "<mfrac>" in markup or "<mtable>" in markup else "false"
+        tall = "true" if "<mfrac>" in markup or "<mtable" in markup else "false"
         left, right = (f'<mo stretchy="{tall}" lspace="0" rspace="0">{s}</mo>' for s in (opening, closing))
         return self.row([left, markup, right])
 
@@ -121,15 +122,16 @@ class _MathML(Typesetter):
         return _tag("msqrt", markup)
 
     def raised(self, base: str, script: str) -> str:
+        if base.startswith("<msub>"):  # Stack the scripts, as print does.
+            return _tag("msubsup", base.removeprefix("<msub>").removesuffix("</msub>"), script)
         return _tag("msup", base, script)
 
     def lowered(self, base: str, script: str) -> str:
         return _tag("msub", base, script)
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
-        return self.brackets(
-            _tag("mtable", *(_tag("mtr", *(_tag("mtd", cell) for cell in row)) for row in rows))
-        )
+        body = "".join(_tag("mtr", *(_tag("mtd", cell) for cell in row)) for row in rows)
+        return self.brackets(f'<mtable displaystyle="true">{body}</mtable>')
 
 
 def _after_signs(pieces: list[str]) -> list[str]:

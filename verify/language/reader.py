@@ -38,7 +38,7 @@ def _unexpected(token: Token, last: Token) -> FormulaError:
         return FormulaError(f"the formula ends too early, after `{brief(last)}`", last.start_pos or 0)
     message = f"unexpected `{brief(token)}`"
     if token.type == "COMMA":
-        message += ": join statements with `and`; to evaluate at a point write subs(f, x, value)"
+        message += ": join statements with `and`, evaluate with subs(f, x, value), write a list as ['a', 'b']"
     return FormulaError(message, token.start_pos or 0)
 
 

@@ -38,11 +38,11 @@ _SIGNS = _pairs(r"""
     Rightarrow ⇒ Longrightarrow ⇒ iff ⇔ Leftrightarrow ⇔ Longleftrightarrow ⇔ ast ∗ star ∗ prime ′
     partial ∂ ell l lbrace ⦃ rbrace ⦄ { ⦃ } ⦄ lbrack [ rbrack ] lparen ( rparen ) lvert ⟦ rvert ⟧ vert |
     mid | quad ~ qquad ~ hfill ~ _ _ dfrac \frac tfrac \frac cfrac \frac nicefrac \frac cr \\ newline \\
-    overline \bar widebar \bar widehat \hat widetilde \tilde
+    overline \bar widebar \bar widehat \hat widetilde \tilde ( ~ ) ~ [ ~ ] ~
 """)
 _SILENT = r"""
     displaystyle textstyle scriptstyle nonumber notag limits nolimits rm it bf cal thinspace medspace
-    thickspace negthinspace enspace allowbreak left right mleft mright middle , ; : ! > ( ) [ ]
+    thickspace negthinspace enspace allowbreak left right mleft mright middle , ; : ! >
 """
 _SIZES = [size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")]
 COMMANDS = GREEK | _SIGNS | dict.fromkeys([*_SILENT.split(), *_SIZES, " ", "\n"], " ")
@@ -106,6 +106,8 @@ def _fold(text: str) -> str:
 def _unicode(match: re.Match[str]) -> str:
     text = match[0]
     if match.lastgroup:
+        if match.string[match.start() - 1 : match.start()] == " ":
+            raise FormulaError("a raised or lowered character stands apart from what it belongs to")
         return ("^{" if match.lastgroup == "raised" else "_{") + _fold(text) + "}"
     if text in _CHARACTERS:
         return _CHARACTERS[text]
@@ -120,7 +122,7 @@ def _unicode(match: re.Match[str]) -> str:
 def _command(match: re.Match[str]) -> str:
     new = COMMANDS.get(match[1], match[0])
     # A space keeps `\sin\theta` and `\le=` from fusing with their neighbours.
-    return new + " " if new[0] == "\\" and new[-1].isalpha() else new
+    return new + " " if (new[0] == "\\" and new[-1].isalpha()) or new[-1] in "<=>" else new
 
 
 def _font(match: re.Match[str]) -> str:
@@ -157,9 +159,10 @@ _STEPS: list[_Step] = [
     (trigger, re.compile(pattern), change)  # type: ignore[misc]
     for trigger, pattern, change in [
         ("", rf"(?P<raised>[{_RAISED}]+)|(?P<lowered>[{_LOWERED}]+)|[^\x00-\x7f]", _unicode),
-        ("", r"[ \t\r\n$]{2,}|[\t\r\n$]", " "),
+        ("", r"[ \t\r\n]{2,}|[\t\r\n]", " "),
         ("~", r"~=~", "="),
         ("~", r"~=", "≈"),
+        ("$", r"\$+", GAP + " "),
         ("\\", r"\\\\ ?\[[-\d. ]+(?:pt|em|ex|mm|cm)\]", r"\\\\"),
         ("\\", rf"\\(?:tag\*?|label) ?{BRACED}|\\(?:begin|end) ?\{{{_DISPLAYS}\}}", " "),
         ("\\", r"\\(?:hspace\*?|[hv]?phantom) ?" + BRACED, GAP),
@@ -167,6 +170,8 @@ _STEPS: list[_Step] = [
         ("\\", r"\\(?:left|[bB]igg?l) ?(?:\||\\vert(?![A-Za-z]))", "⟦"),
         ("\\", r"\\(?:right|[bB]igg?r) ?(?:\||\\vert(?![A-Za-z]))", "⟧"),
         ("\\", r"\\not ?=", "!="),
+        ("_", r"_ ?(?:\{ ?\\(max|min|infty) ?\}|\\(max|min|infty)(?![A-Za-z]))", r"_{\1\2}"),
+        ("∞", r"_(?:∞|\{∞\})", "_{infty}"),
         ("\\", r"\\([A-Za-z]+|.)", _command),
         ("", r"  +", " "),
         ("\\", rf"([_^]?) ?\\({FONTS}) ?\{{([^{{}}]*)\}}(?=( ?\^)?)", lambda m: _spaced(m, _font(m))),
@@ -184,7 +189,7 @@ _STEPS: list[_Step] = [
         ("^", r"\^[*∗]", "∗"),
         ("^", r"\^\{([-+])\}|\^([-+])(?= |$|[)\]}=<>,*/_^])(?! [\d(])", lambda m: "⁺⁻"["-" in m[0]]),
         ("′", r"\^?′", "'"),
-        ("(", rf"(?:~|[.,;] )[~ ]{{0,20}}{_NUMBERED}[ .]*$", ""),
+        ("(", rf"(?:~|[.,;] )[~ ]{{0,20}}{_NUMBERED}[ .~]*$", ""),
     ]
 ]
 
