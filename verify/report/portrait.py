@@ -146,8 +146,8 @@ def _draw(
             legend[f"{name}\N{PRIME} = 0"] = _plot(axes, view, curves, {**style, "zorder": 2.1})
     kinds = {
         "orbit": view.orbits,
-        "stable separatrix": view.stable,
-        "unstable separatrix": view.unstable,
+        "stable separatrix": [s.path for s in view.separatrices if s.stable],
+        "unstable separatrix": [s.path for s in view.separatrices if not s.stable],
         "stable cycle": [cycle.path for cycle in scene.cycles if cycle.stable],
         "unstable cycle": [cycle.path for cycle in scene.cycles if not cycle.stable],
     }
@@ -158,12 +158,15 @@ def _draw(
             legend[label] = _plot(axes, view, curves, style)
             for curve in curves:
                 _arrow(axes, view, curve, style, arrows)
+            if label.endswith("cycle"):  # its thick line would hide other curves' arrowheads
+                arrows.extend(view.unit(np.vstack(curves)))
     for label, (marker, fill, size) in _MARKERS.items():
         points = marked if label == "marked point" else [e.point for e in scene.equilibria if e.type == label]
         if shown := [point for point in points if view.shows(np.array(point))]:
             edge = "white" if fill == "black" and marker != "." else "black"
             look: dict[str, Any] = {"marker": marker, "mfc": fill, "mec": edge, "ms": size, "mew": 0.9}
-            (legend[label],) = axes.plot(*np.transpose(shown), linestyle="", zorder=7, clip_on=False, **look)
+            name = "on a curve of equilibria" if label == "non-isolated" else label
+            (legend[name],) = axes.plot(*np.array(shown).T, linestyle="", zorder=7, clip_on=False, **look)
     return legend
 
 
@@ -192,20 +195,21 @@ def _arrow(axes: Axes, view: View, curve: Array, style: Mapping[str, Any], taken
     def at(length: float) -> Array:
         return np.array([np.interp(length, lengths, column) for column in unit.T])
 
+    others = np.array(taken).reshape(-1, 2)
+
     def clearance(length: float) -> float:
         point = at(length)
         inside = 0.55 - np.abs(point - 0.5).max()
-        return min(0.12, 2 * inside, *(float(np.linalg.norm(point - other)) for other in taken))
+        return min(0.1, inside, np.linalg.norm(others - point, axis=1).min(initial=1.0))
 
-    best = max(
-        (visible[0] + share * np.ptp(visible) for share in (0.3, 0.2, 0.45, 0.1, 0.6, 0.8)), key=clearance
-    )
+    shares = (0.3, 0.2, 0.45, 0.1, 0.6, 0.8, 0.05, 0.92)
+    best = max((visible[0] + share * np.ptp(visible) for share in shares), key=clearance)
     point, heading = at(best), at(best + 0.005) - at(best - 0.005)
     if not heading.any() or np.abs(point - 0.5).max() > 0.505:
         return
     taken.append(point)
     inches = axes.get_position().width * _WIDTH
-    heading *= (0.035 + 0.014 * style["linewidth"]) / inches / np.linalg.norm(heading)
+    heading *= (0.032 + 0.02 * style["linewidth"]) / inches / np.linalg.norm(heading)
     across = 0.6 * np.array([-heading[1], heading[0]])
     corners = np.array([point + heading, point - heading + across, point - heading - across])
     shape = view.low + corners * (view.high - view.low)
@@ -219,10 +223,11 @@ def _compact(svg: str, title: str) -> str:
     def tag(match: re.Match[str]) -> str:
         text = re.sub(r"\s+", " ", match[0])
         text = re.sub(r'^<g id="[^"]*"', "<g", text)
-        return re.sub(r' d="[^"]*"', lambda path: re.sub(r"-?\d+\.\d+", shorten, path[0]), text)
+        return re.sub(r'(?<= d=")[^"]*', path, text)
 
-    def shorten(number: re.Match[str]) -> str:
-        return f"{float(number[0]):.1f}"
+    def path(match: re.Match[str]) -> str:
+        text = re.sub(r"-?\d+\.\d+", lambda number: f"{round(float(number[0]), 1):g}", match[0])
+        return re.sub(r" ?([A-Za-z]) ?", r"\1", text)
 
     svg = re.sub(r"<defs>\s*<style.*?</style>\s*</defs>", "", svg[svg.index("<svg") :], count=1, flags=re.S)
     svg = re.sub(r">\s+<", "><", re.sub(r"<[^>]*>", tag, svg))

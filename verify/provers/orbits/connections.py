@@ -17,7 +17,7 @@ from verify.language.tree import Expr, Rel, symbols
 from verify.provers.orbits.family import Branches, Family, Member
 from verify.provers.orbits.field import Array
 from verify.provers.orbits.flow import OutOfTime
-from verify.provers.orbits.manifolds import Section, eigendirection
+from verify.provers.orbits.manifolds import ARRIVED, Section, eigendirection
 
 _BRANCHES: tuple[Branches, ...] = ((1, 1), (1, -1), (-1, 1), (-1, -1))
 _OFFSETS = (0.004, 0.02, 0.06, 0.12, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99, 1.5, 2, 3, 5, 10, 30)
@@ -166,13 +166,10 @@ def _coincident(member: Member) -> Connection | None:
             continue
         fine = member.at_tolerance(1e-12)
         split, pair = fine.splitting(branches, near[1]), fine.separatrices(branches)
-        if split is None or pair is None or abs(split[0]) > 1e-9:
+        if split is None or pair is None or abs(split[0]) > 1e-8:
             continue
-        misses = []
-        for orbit, end in zip(pair, member.ends[::-1], strict=True):
-            distances = fine.shooter.distances(orbit.points, np.array(end.point))
-            misses.append(distances[np.argmax(distances > 3e-3) :].min())
-        if max(misses) < 1e-3:
+        ends = zip(pair, member.ends[::-1], strict=True)
+        if all(fine.shooter.distances(orbit.points[-1], np.array(e.point)) < ARRIVED for orbit, e in ends):
             return _connection("coincident", member, split[1])
     return None
 

@@ -21,7 +21,7 @@ from verify.provers.orbits.return_map import THOROUGH, ReturnMap
 
 @dataclass(frozen=True)
 class CycleSearch:
-    """`against` is positive evidence that there is no such cycle; a search that only fails is `inconclusive`."""
+    """`against` is evidence that there is no such cycle; a search that only fails is `inconclusive`."""
 
     outcome: Literal["found", "against", "inconclusive"]
     reason: str

@@ -126,7 +126,7 @@ def _starts(chart: Chart, positive: bool) -> Array:
         centred = 2 * (2 * column % 1 if both else column) - 1
         logarithm = 3 * centred + 11 * centred**5 - 0.5
         column[:] = side * np.exp(logarithm) if sign is None else abs(sign) * logarithm
-    return uniform
+    return np.asarray(uniform, dtype=float)
 
 
 def _solve(field: Field, chart: Chart, starts: Array) -> list[list[float]]:
@@ -144,8 +144,9 @@ def _solve(field: Field, chart: Chart, starts: Array) -> list[list[float]]:
             z[:, free] -= step / np.maximum(1, np.abs(step * logarithm).max(axis=1) / 1.5)[:, None]
             # At a multiple root rounding keeps the steps from shrinking further.
             done = size < (1e-11 if remaining > 1 else 1e-6)
-            settled.extend(z[done])
-            z = z[~done & (np.abs(z[:, free]) < np.where(logarithm, 45, 1e13)).all(axis=1)]
+            within = (np.abs(z[:, free]) < np.where(logarithm, 45, 1e13)).all(axis=1)
+            settled.extend(z[done & within])
+            z = z[~done & within]
             if not len(z):
                 break
     points: list[list[float]] = []

@@ -35,8 +35,9 @@ class Member:
     def separatrices(self, branches: Branches) -> tuple[Orbit, Orbit] | None:
         for end, side in enumerate(branches):
             if (end, side) not in self._orbits:
-                point = np.array(self.ends[end].point)
-                self._orbits[end, side] = self.shooter.shoot(point, side * self.directions[end], end == 1)
+                here, there = np.array(self.ends[end].point), np.array(self.ends[1 - end].point)
+                orbit = self.shooter.shoot(here, side * self.directions[end], backward=end == 1)
+                self._orbits[end, side] = self.shooter.until(orbit, there) if orbit else None
         leaving, arriving = self._orbits[0, branches[0]], self._orbits[1, branches[1]]
         return (leaving, arriving) if leaving and arriving else None
 

@@ -23,9 +23,9 @@ _STAGES = (600, 1200, 2400, 5000, 10_000, 20_000)
 class Fate:
     """What became of the forward orbit from `start`.
 
-    `infinity`: a variable passed 1e15, or blew up. `boundary`: a variable that cannot change sign fell below
-    1e-280, or to zero, with no equilibrium or cycle in sight. `unknown` covers chaos, a centre's closed
-    orbits, very slow spirals and lack of time.
+    `infinity`: a variable passed 1e15, or blew up. `boundary`: a variable that cannot change sign
+    reached zero or stayed below 1e-30, with no equilibrium in sight. `unknown` covers chaos, a centre's
+    closed orbits, very slow spirals and lack of time.
     """
 
     start: tuple[float, ...]
@@ -81,7 +81,9 @@ def fate(field: Field, start: Array, deadline: float, backward: bool = False) ->
         if limit := _limit(field, orbit, scale, backward):
             gone = np.array(limit.point) == 0
             return replace(result, kind="equilibrium", equilibrium=limit, vanishing=names(gone))
-        if orbit.end == "boundary":
+        # A population may dive very deep and recover, so being tiny for a moment shows nothing.
+        sunk = orbit.end == "exhausted" and _sunk(field, orbit, scale)
+        if orbit.end == "boundary" or sunk:
             gone = np.array(field.invariant) & (np.abs(last) < 1e-9 * scale)
             return replace(result, kind="boundary", vanishing=names(gone))
         if orbit.end != "exhausted":
@@ -89,6 +91,13 @@ def fate(field: Field, start: Array, deadline: float, backward: bool = False) ->
         if cycle := attracting_cycle(field, orbit, deadline, backward):
             return replace(result, kind="cycle", cycle=cycle)
     return result
+
+
+def _sunk(field: Field, orbit: Orbit, scale: Array) -> bool:
+    """Whether a variable stayed tiny throughout, and is still falling, while the others keep moving."""
+    tiny = (np.abs(orbit.points) < 1e-30 * scale).all(axis=0) & np.array(field.invariant)
+    early, late = (half.max(axis=0) for half in np.array_split(orbit.rows, 2))
+    return len(orbit.rows) > 2000 and bool((tiny & (late < early - 1)).any())
 
 
 def _limit(field: Field, orbit: Orbit, scale: Array, backward: bool) -> Equilibrium | None:
@@ -102,15 +111,6 @@ def _limit(field: Field, orbit: Orbit, scale: Array, backward: bool) -> Equilibr
         distance = (np.abs(last - found.point) / np.maximum(scale, np.abs(found.point))).max()
         if found.attracts(backward) and distance < 1e-6:
             return found
-        if orbit.end in ("rest", "boundary") and distance < 1e-4 and not _recovers(field, last, backward):
+        if orbit.end in ("rest", "boundary") and distance < 1e-4:
             return found
     return None
-
-
-def _recovers(field: Field, point: Array, backward: bool) -> bool:
-    """Whether a variable that is nearly zero is growing: then the orbit is only passing."""
-    chart = field.chart_at(point)
-    rates = chart.rates(chart.coordinates(point)) * (-1 if backward else 1)
-    return any(
-        sign and abs(x) < 1e-4 and rate > 0 for sign, x, rate in zip(chart.signs, point, rates, strict=True)
-    )

@@ -35,6 +35,11 @@ _FUNCTIONS = {
 }
 _PROBES = (0.0137, 0.291, 0.773, 1.87, 13.1, 417.0)
 _NUDGE = 1e-100
+FLOOR = -120.0
+"""Logarithms may fall below this, but the field is evaluated, and points are reported, as if they had not.
+
+With a lower floor, products would underflow, and a term such as xy/(x + y) would silently vanish.
+"""
 
 
 def _symbol(name: str) -> Any:
@@ -67,7 +72,7 @@ def _convert(expr: Expr) -> Any:
         case tree.Subs(arg, names, to):
             return _convert(arg).subs({_symbol(n): _convert(v) for n, v in zip(names, to, strict=True)})
         case tree.Root(coefficients, index):
-            roots = flint.fmpz_poly(list(coefficients)).complex_roots()
+            roots: Any = flint.fmpz_poly(list(coefficients)).complex_roots()
             return se.RealDouble(sorted(float(r.real) for r, _ in roots if r.imag == 0)[index])
     raise TypeError(f"not a formula: {type(expr).__name__}")
 
@@ -139,6 +144,7 @@ class Chart:
         self.signs = signs
         self.size = len(signs)
         self._rates, self._jacobian = _compile(system, signs)
+        self._floor = np.array([FLOOR if sign else -np.inf for sign in signs])
         self._inputs = np.array([0.0] * self.size + list(numbers))
 
     def coordinates(self, point: Vector) -> Array:
@@ -146,19 +152,27 @@ class Chart:
 
     def point(self, z: Array) -> list[float]:
         pairs = zip(z.tolist(), self.signs, strict=False)
-        return [x if s is None else s * math.exp(min(x, 300.0)) for x, s in pairs]
+        return [x if s is None else s * math.exp(min(max(x, FLOOR), 300.0)) for x, s in pairs]
 
     def rates(self, z: Vector) -> Array:
-        self._inputs[: self.size] = z
+        self._inputs[: self.size] = np.maximum(z, self._floor)
         result = np.empty(self.size)
         self._rates.unsafe_real(self._inputs, result)
         return result
 
     def jacobian(self, z: Vector) -> Array:
-        self._inputs[: self.size] = z
+        self._inputs[: self.size] = np.maximum(z, self._floor)
         result = np.empty(self.size**2)
         self._jacobian.unsafe_real(self._inputs, result)
         return result.reshape(self.size, self.size)
+
+    def feels_floor(self, z: Array) -> bool:
+        """Whether the rates depend on a variable even below `FLOOR`, as they do through a ratio x/y."""
+        raised, rates = np.maximum(z, self._floor), self.rates(z)
+        shifts = 20 * np.eye(self.size)[z < self._floor]
+        return not all(
+            (np.abs(self.rates(raised + s) - rates) <= 1e-9 * np.abs(rates) + 1e-30).all() for s in shifts
+        )
 
     def all_rates(self, rows: ArrayLike) -> Array:
         """`rates` at each row."""
@@ -170,7 +184,7 @@ class Chart:
     def _each(self, function: Any, rows: ArrayLike) -> Array:
         states = np.asarray(rows, dtype=float)
         inputs = np.tile(self._inputs, (len(states), 1))
-        inputs[:, : self.size] = states
+        inputs[:, : self.size] = np.maximum(states, self._floor)
         return np.asarray(function(inputs))
 
 

@@ -13,7 +13,7 @@ from scipy.integrate import odeint
 
 from verify.provers.orbits.equilibria import extent
 from verify.provers.orbits.field import Array, Chart, Field, Vector
-from verify.provers.orbits.flow import Orbit, OutOfTime, follow, tolerances
+from verify.provers.orbits.flow import DEEP, Orbit, OutOfTime, follow, tolerances
 
 
 @dataclass(frozen=True)
@@ -61,9 +61,9 @@ def attracting_cycle(field: Field, orbit: Orbit, deadline: float, backward: bool
     """
     chart = field.chart_at(orbit.points[0])
     tail = slice(len(orbit.times) // 2, None)
-    rows = np.array([chart.coordinates(point) for point in orbit.points[tail]])
+    rows = orbit.rows[tail]
     period = _recurrence(rows, orbit.times[tail])
-    if period is None:
+    if period is None or (np.abs(orbit.points[-1]) == DEEP).any():
         return None
     n, z, width, scale = field.size, rows[-1], np.ptp(rows, axis=0), extent(orbit.points[tail])
     width = np.maximum(width, 1e-3 * width.max())

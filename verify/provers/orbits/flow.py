@@ -7,18 +7,18 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.integrate import LSODA
 from scipy.optimize import brentq
 
-from verify.provers.orbits.field import Array, Chart, Field, Vector
+from verify.provers.orbits.field import FLOOR, Array, Chart, Field, Vector
 
 End = Literal["stopped", "rest", "infinity", "boundary", "failed", "exhausted"]
 State = Sequence[float]
 
-FAR, DEEP, FOREVER = 1e15, 1e-280, 1e15
+FAR, DEEP, FOREVER = 1e15, math.exp(FLOOR), 1e15
 
 
 class OutOfTime(Exception):
@@ -31,6 +31,8 @@ class Orbit:
 
     times: Array
     points: Array
+    rows: Array
+    """The points in the chart of the first one."""
     end: End
     """`stopped` by the caller; at `rest` for all practical time; out of steps (`exhausted`); and so on."""
 
@@ -90,79 +92,117 @@ def follow(
     step that stops the orbit, the last point is its zero. Points are at most `spacing` apart, if given.
     """
     chart = field.chart_at(start)
-    z = chart.coordinates(start)
-    times, points = [0.0], [[float(x) for x in start]]
+    marks = [_Mark(0.0, [float(x) for x in start], chart.coordinates(start))]
 
     def finish(end: End) -> Orbit:
-        return Orbit(np.array(times), np.array(points), end)
+        times, points, rows = (np.array(column) for column in zip(*marks, strict=True))
+        return Orbit(times, points, rows, end)
 
-    if not np.isfinite(chart.rates(z)).all():
+    if not np.isfinite(chart.rates(marks[0].row)).all():
         return finish("failed")
-    relative, absolute = tolerances(chart, tolerance, scale)
-    speed = float(np.max(np.abs(chart.rates(z)) / (absolute + relative * np.abs(z))))
-    if speed == 0:
-        return finish("rest")
-    stiffness = float(np.nan_to_num(np.abs(chart.jacobian(z)), posinf=0.0).max())
-    first = min(1 / max(speed, 1e3 * stiffness), 1e6, duration)
-    rates = (lambda _, y: -chart.rates(y)) if backward else (lambda _, y: chart.rates(y))
-    solver = LSODA(rates, 0.0, z, duration, first_step=first, rtol=relative, atol=absolute)
+    stepper = _Stepper(chart, marks[0], backward, tolerances(chart, tolerance, scale), duration)
     logarithms = [index for index, sign in enumerate(chart.signs) if sign]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a failure is reported as the orbit's end
         for count in range(steps):
             if count % 128 == 0 and time.monotonic() > deadline:
                 raise OutOfTime
-            solver.step()
-            reached = chart.point(solver.y)
-            if solver.status == "failed" or math.isnan(sum(reached)) or solver.t <= times[-1] * (1 + 1e-15):
-                return finish(_breakdown(points, logarithms))
-            pieces: Any = ((solver.t, reached),)
-            if spacing is not None:
-                pieces = _refine(solver, chart, (times[-1], points[-1]), pieces[0], spacing, 12)
-            for t, point in pieces:
-                times.append(t)
-                points.append(point)
-                if stop and stop(point):
-                    if onto:
-                        times[-1], points[-1] = _land(solver, chart, times[-2], t, onto)
+            last, step = marks[-1], stepper.step()
+            if step is None:
+                return finish(_breakdown(marks, logarithms))
+            for mark in (step,) if spacing is None else stepper.between(last, step, spacing):
+                stopped = stop is not None and stop(mark.point)
+                marks.append(stepper.land(marks[-1].t, mark.t, onto) if stopped and onto else mark)
+                if stopped:
                     return finish("stopped")
-            if max(map(abs, reached)) > FAR:
+            if max(map(abs, step.point)) > FAR:
                 return finish("infinity")
-            if any(abs(reached[index]) < DEEP for index in logarithms):
-                return finish("boundary")
-            if solver.status == "finished":
-                return finish("rest")
+            if any(abs(step.point[index]) <= DEEP for index in logarithms) and chart.feels_floor(step.row):
+                return finish(_breakdown(marks, logarithms))
+            if stepper.finished:
+                # An orbit that creeps past a degenerate point is still growing in some variable.
+                return finish("failed" if ((step.row - last.row)[logarithms] > 1e-5).any() else "rest")
     return finish("exhausted")
 
 
-def _breakdown(points: list[list[float]], logarithms: list[int]) -> End:
-    """Why the steps shrank to nothing: a blow-up, an axis reached in finite time, or neither."""
-    last, earlier = np.abs(points[-1]), np.abs(points[len(points) // 2])
-    if last.max() > 30 * max(earlier.max(), np.abs(points[0]).max()):
+def _breakdown(marks: list[_Mark], logarithms: list[int]) -> End:
+    """Why the orbit cannot be continued: a blow-up, an axis reached, or neither."""
+    first, last = np.abs(marks[0].point), np.abs(marks[-1].point)
+    if last.max() > 1e6 * max(first.max(), 1.0):
         return "infinity"
-    return "boundary" if any(last[i] < 1e-4 * earlier[i] for i in logarithms) else "failed"
+    tiny = [index for index in logarithms if last[index] < 1e-12 * first[index] or last[index] <= DEEP]
+    falling = len(marks) > 1 and all(marks[-1].row[index] < marks[-2].row[index] for index in tiny)
+    return "boundary" if tiny and falling else "failed"
 
 
-def _refine(
-    solver: Any, chart: Chart, a: tuple[float, State], b: tuple[float, State], spacing: Vector, depth: int
-) -> Iterator[tuple[float, State]]:
-    if depth and any(abs(p - q) > most for p, q, most in zip(a[1], b[1], spacing, strict=True)):
-        t = (a[0] + b[0]) / 2
-        middle = t, chart.point(solver.dense_output()(t))
-        yield from _refine(solver, chart, a, middle, spacing, depth - 1)
-        yield from _refine(solver, chart, middle, b, spacing, depth - 1)
-    else:
-        yield b
+class _Mark(NamedTuple):
+    t: float
+    point: State
+    row: Array
 
 
-def _land(
-    solver: Any, chart: Chart, before: float, after: float, onto: Callable[[State], float]
-) -> tuple[float, list[float]]:
-    dense = solver.dense_output()
+class _Stepper:
+    """LSODA, restarted with a fresh clock where it gives up.
 
-    def height(t: float) -> float:
-        return onto(chart.point(dense(t)))
+    That happens when a long slow passage ends abruptly: the step has grown too large to recover from, or
+    the time too large to add a small step to.
+    """
 
-    if height(before) * height(after) < 0:
-        after = brentq(height, before, after, xtol=1e-14 * (after - before), disp=False)
-    return after, chart.point(dense(after))
+    def __init__(
+        self, chart: Chart, start: _Mark, backward: bool, errors: tuple[Array, Array], duration: float
+    ) -> None:
+        self._chart, self._errors, self._duration = chart, errors, duration
+        self._rates = (lambda _, z: -chart.rates(z)) if backward else (lambda _, z: chart.rates(z))
+        self._last = start
+        self._stalls = 0
+        self._restart()
+
+    def _restart(self) -> None:
+        self._epoch, _, z = self._last
+        relative, absolute = self._errors
+        speed = np.max(np.abs(self._chart.rates(z)) / (absolute + relative * np.abs(z)))
+        stiffness = np.nan_to_num(np.abs(self._chart.jacobian(z)), posinf=0.0).max()
+        left = max(self._duration - self._epoch, 1e-300)
+        first = min(1 / float(max(1e-6, min(speed, 1e300), 1e3 * stiffness)), left)
+        self._solver = LSODA(self._rates, 0.0, z, left, first_step=first, rtol=relative, atol=absolute)
+
+    @property
+    def finished(self) -> bool:
+        return bool(self._solver.status == "finished")
+
+    def step(self) -> _Mark | None:
+        """The next point, or None if restarting does not help."""
+        while True:
+            solver, before = self._solver, self._solver.t
+            solver.step()
+            point = self._chart.point(solver.y)
+            if solver.status != "failed" and not math.isnan(sum(point)):
+                if solver.t > before * (1 + 1e-15):
+                    self._last = _Mark(self._epoch + solver.t, point, solver.y)
+                    return self._last
+                self._stalls += 1
+            if before == 0 or self._stalls > 2:
+                return None
+            self._restart()
+
+    def at(self, t: float) -> _Mark:
+        """The orbit at a time within the last step."""
+        solver = self._solver
+        row = solver.dense_output()(min(max(t - self._epoch, solver.t_old), solver.t))
+        return _Mark(t, self._chart.point(row), row)
+
+    def between(self, a: _Mark, b: _Mark, spacing: Vector, depth: int = 12) -> Iterator[_Mark]:
+        if depth and any(abs(p - q) > most for p, q, most in zip(a.point, b.point, spacing, strict=True)):
+            middle = self.at((a.t + b.t) / 2)
+            yield from self.between(a, middle, spacing, depth - 1)
+            yield from self.between(middle, b, spacing, depth - 1)
+        else:
+            yield b
+
+    def land(self, before: float, after: float, onto: Callable[[State], float]) -> _Mark:
+        def height(t: float) -> float:
+            return onto(self.at(t).point)
+
+        if height(before) * height(after) < 0:
+            after = brentq(height, before, after, xtol=1e-14 * (after - before), disp=False)
+        return self.at(after)

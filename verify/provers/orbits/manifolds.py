@@ -10,9 +10,12 @@ import numpy as np
 from verify.provers.orbits.field import Array, Field, Vector
 from verify.provers.orbits.flow import Orbit, Spiral, State, follow
 
+ARRIVED = 1e-3
+"""The scaled distance at which a separatrix counts as having reached a saddle."""
+
 
 def eigendirection(field: Field, saddle: Vector, stable: bool, scale: Array) -> Array:
-    """The stable or unstable eigenvector, of length 1 in units of `scale`; exactly along an axis if nearly."""
+    """The stable or unstable eigenvector, of length 1 in units of `scale`, without rounding dust."""
     eigenvalues, vectors = np.linalg.eig(field.jacobian(saddle))
     vector = vectors[:, np.argsort(eigenvalues.real)[0 if stable else -1]].real / scale
     vector /= np.linalg.norm(vector)
@@ -21,7 +24,7 @@ def eigendirection(field: Field, saddle: Vector, stable: bool, scale: Array) -> 
 
 @dataclass(frozen=True)
 class Section:
-    """The line through `point` across the flow there. `along` is the flow's unit direction, in scaled units."""
+    """The line through `point` across the flow there. `along` is the flow's scaled unit direction."""
 
     point: Array
     along: Array
@@ -70,6 +73,13 @@ class Shooter:
     def distances(self, points: Array, point: Array) -> Array:
         return np.linalg.norm((points - point) / self.scale, axis=-1)
 
+    def until(self, orbit: Orbit, saddle: Array) -> Orbit:
+        """The orbit up to its arrival next to `saddle`. Which way it leaves again may be down to rounding."""
+        distances = self.distances(orbit.points, saddle)
+        arrived = np.flatnonzero((distances < ARRIVED) & (np.maximum.accumulate(distances) > 3 * ARRIVED))
+        part = slice(arrived[0] + 1 if len(arrived) else None)
+        return Orbit(orbit.times[part], orbit.points[part], orbit.rows[part], orbit.end)
+
     def approach(self, leaving: Orbit, arriving: Orbit) -> tuple[float, Section] | None:
         """Where two separatrices run closest in the same direction, and the signed gap there.
 
@@ -77,7 +87,7 @@ class Shooter:
         That sign belongs to the flow, not to a section, so it compares between distant parameter values.
         """
         room = np.minimum(*(self.distances(arriving.points, o.points[0]) for o in (leaving, arriving)))
-        chosen = np.flatnonzero((room > 3e-3) & (room < 30))
+        chosen = np.flatnonzero((room > 3 * ARRIVED) & (room < 30))
         if not len(chosen) or len(leaving.points) < 2:
             return None
         chosen = chosen[:: 1 + len(chosen) // 80]
@@ -108,7 +118,11 @@ class Shooter:
         before = np.flatnonzero((heights[:-1] < 0) & (heights[1:] >= 0))
         if not len(before):
             return None
-        index = before[np.argmin(self.distances(orbit.points[before], section.point))]
+        chords = orbit.points[before + 1] - orbit.points[before]
+        share = heights[before] / (heights[before] - heights[before + 1])
+        misses = self.distances(orbit.points[before] + share[:, None] * chords, section.point)
+        # A tight spiral's passes differ by less than a chord's error; then the first is the one meant.
+        index = before[np.argmax(misses <= 2 * misses.min() + 0.1 * self.distances(chords, np.zeros(2)))]
 
         def height(at: State) -> float:
             return float((at - section.point) @ normal)

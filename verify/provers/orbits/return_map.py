@@ -81,8 +81,14 @@ class ReturnMap:
 
     def _survey(self, radii: list[float]) -> Iterator[None]:
         """Adds samples, pausing wherever a new change of sign may have appeared."""
-        for radius in radii:
-            self._sample(radius)
+        for index, radius in enumerate(radii):
+            if not self._sample(radius).known and radius > 100 * self.unit:
+                # Polynomial fields get very stiff far out. Where orbits come inwards, the section ends here.
+                inward = self.samples[radii[index - 1]].sign < 0
+                radii = radii[:index]
+                if inward:
+                    del self.samples[radius]
+                break
             yield
         for a, b in itertools.pairwise(radii):
             if (self.samples[a].drift is None) != (self.samples[b].drift is None):
@@ -110,7 +116,14 @@ class ReturnMap:
 
     def _sample(self, radius: float) -> Sample:
         if radius not in self.samples:
-            self.samples[radius] = self._measure(radius, self.effort.tolerance)
+            tolerance = self.effort.tolerance
+            sample = self._measure(radius, tolerance)
+            if sample.sign and abs(sample.drift or 0) < 1e4 * tolerance * (abs(self.x) + radius):
+                # On a long orbit the error can exceed its usual bound. Error shrinks with the tolerance.
+                finer = self._measure(radius, tolerance / 100)
+                agree = math.isclose(finer.drift or 0, sample.drift or 0, rel_tol=0.3)
+                sample = finer if agree else Sample(finer.drift, 0, finer.known)
+            self.samples[radius] = sample
         return self.samples[radius]
 
     def _measure(self, radius: float, tolerance: float, backward_first: bool = False) -> Sample:
@@ -122,7 +135,7 @@ class ReturnMap:
                 drift = radius - reached if backward else reached - radius
                 noise = 200 * tolerance * (abs(self.x) + radius)
                 return Sample(drift, int(np.sign(drift)) if abs(drift) > noise else 0)
-            known &= orbit.end != "exhausted" and (backward or orbit.end != "failed")
+            known &= orbit.end != "exhausted" and (backward or orbit.end not in ("failed", "boundary"))
         return Sample(None, 0, known)
 
     def _turn(self, radius: float, backward: bool, tolerance: float) -> tuple[float | None, Orbit]:
@@ -194,7 +207,7 @@ def _divergence_integral(field: Field, orbit: Orbit, backward: bool) -> float:
     """By Simpson's rule on the integrator's own steps. Over a closed orbit it is the same in any chart."""
     chart = field.chart_at(orbit.points[0])
     times, first = np.unique(orbit.times, return_index=True)
-    rows = np.array([chart.coordinates(point) for point in orbit.points[first]])
+    rows = orbit.rows[first]
     curve = CubicHermiteSpline(times, rows, chart.all_rates(rows) * (-1 if backward else 1))
     ends, middles = (
         chart.all_jacobians(z).trace(axis1=1, axis2=2) for z in (rows, curve((times[1:] + times[:-1]) / 2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,14 +23,20 @@ _MOST = 12
 
 
 @dataclass(frozen=True)
+class Separatrix:
+    saddle: Equilibrium
+    stable: bool
+    path: Array
+
+
+@dataclass(frozen=True)
 class View:
     """The curves within one window. Orbits run in the direction of time."""
 
     low: Array
     high: Array
     nullclines: tuple[list[Array], list[Array]]
-    stable: list[Array]
-    unstable: list[Array]
+    separatrices: list[Separatrix]
     orbits: list[Array]
 
     def unit(self, points: Array) -> Array:
@@ -37,7 +44,7 @@ class View:
         return (points - self.low) / (self.high - self.low)
 
     def shows(self, points: Array) -> np.ndarray:
-        return (np.abs(self.unit(points) - 0.5) <= 0.5 + 1e-9).all(axis=-1)
+        return np.asarray((np.abs(self.unit(points) - 0.5) <= 0.5 + 1e-9).all(axis=-1))
 
 
 @dataclass(frozen=True)
@@ -60,13 +67,12 @@ def compose(field: Field, marked: Sequence[Array], quadrant: bool | None = None)
         isolated = sorted(isolated, key=lambda e: math.hypot(*e.point))[:5]
     points = [np.array(e.point) for e in isolated] + list(marked)
     cycles = _cycles(field, isolated, quadrant)
-    low, high = _window(field, np.vstack([*points, *(c.path for c in cycles)] or [(0.0, 0.0)]), quadrant)
-    windows = [(low, high), *_close_ups(isolated, cycles, high - low, quadrant)]
-    views = [
-        _view(field, a, b, equilibria, cycles, quadrant, orbits=6 if index else 11)
-        for index, (a, b) in enumerate(windows)
-    ]
-    return Scene(equilibria, cycles, views, quadrant)
+    held = np.vstack([*points, *(cycle.path for cycle in cycles)] or [np.zeros(2)])
+    scene = Scene(equilibria, cycles, [], quadrant)
+    low, high = _window(field, held, quadrant, 0.8 if cycles else 1.25)
+    for window in [(low, high), *_close_ups(field, isolated, cycles, high - low, quadrant)]:
+        scene.views.append(_view(field, scene, *window))
+    return scene
 
 
 def _is_population(field: Field, marked: Sequence[Array]) -> bool:
@@ -97,14 +103,14 @@ def _same_cycle(a: Cycle, b: Cycle) -> bool:
     return a.stable == b.stable and math.isclose(a.period, b.period, rel_tol=1e-3) and apart.max() < 0.02
 
 
-def _window(field: Field, points: Array, quadrant: bool) -> tuple[Array, Array]:
+def _window(field: Field, points: Array, quadrant: bool, margin: float) -> tuple[Array, Array]:
     """Round the points; for populations also as high as the orbits that leave equilibria on the axes go."""
     if not quadrant:
         middle, lengths = (points.max(axis=0) + points.min(axis=0)) / 2, extent(points)
-        half = np.where(np.ptp(points, axis=0) > 1e-6 * lengths, 0.85, 1.5) * lengths
+        half = np.where(np.ptp(points, axis=0) > 1e-6 * lengths, margin, 1.5) * lengths
         return middle - half, middle + half
     high = extent(np.vstack((points, (0.0, 0.0))))
-    high = high * np.where((points[points.min(axis=1) > 0] > 0.97 * high).any(axis=0), 1.4, 1.0)
+    high = high * np.where((points[points.min(axis=1) > 0] > 0.97 * high).any(axis=0), 1.6, 1.0)
     for point in points[:_MOST]:
         if point.min() == 0 < point.max() and np.abs(field(point)).max() < 1e-9:
             start = point + 1e-3 * high * (point == 0)
@@ -115,81 +121,81 @@ def _window(field: Field, points: Array, quadrant: bool) -> tuple[Array, Array]:
 
 
 def _close_ups(
-    equilibria: list[Equilibrium], cycles: list[Cycle], size: Array, quadrant: bool
+    field: Field, equilibria: list[Equilibrium], cycles: list[Cycle], size: Array, quadrant: bool
 ) -> list[tuple[Array, Array]]:
-    """Windows on small cycles, and on equilibria whose markers would overlap."""
-    groups = [cycle.path for cycle in cycles if (np.ptp(cycle.path, axis=0) / size).max() < 0.09]
+    """Windows on small or flat cycles, flat spirals, overlapping markers, and equilibria that hug an axis."""
+    wanted = []  # the middle of each, and half its size
+    for cycle in cycles:
+        spread = np.ptp(cycle.path, axis=0)
+        if (spread / size).min() < 0.1 and (spread / size).max() < 0.4:
+            wanted.append((cycle.path.min(axis=0) + spread / 2, 0.85 * spread))
     points = np.array([e.point for e in equilibria]).reshape(-1, 2)
-    for point in points:
+    for equilibrium, point in zip(equilibria, points, strict=True):
         near = points[np.abs((points - point) / size).max(axis=1) < 0.03]
         if len(near) > 1:
-            groups.append(near)
+            spread = np.ptp(near, axis=0)
+            wanted.append((near.min(axis=0) + spread / 2, 1.1 * size * (spread / size).max()))
+        elif quadrant and 0 < (point / size).min() < 0.03:
+            wanted.append((point, np.minimum(1.2 * point, 0.25 * size)))
+        elif equilibrium.type.endswith("focus") and abs((z := equilibrium.eigenvalues[0]).imag) > abs(z.real):
+            shape = np.abs(np.linalg.eig(field.jacobian(point))[1][:, 0]) / size
+            if shape.max() > 3 * shape.min():
+                wanted.append((point, 0.13 * size * (shape / shape.max()) ** 0.7))
     windows: list[tuple[Array, Array]] = []
-    for group in sorted(groups, key=lambda g: -(np.ptp(g, axis=0) / size).max()):
-        middle = (group.max(axis=0) + group.min(axis=0)) / 2
-        half = size * (np.ptp(group, axis=0) / size).max() * 1.1
+    for middle, half in wanted:
         low = np.maximum(middle - half, 0.0) if quadrant else middle - half
         if not any(((a <= middle) & (middle <= b)).all() and (b - a < 12 * half).all() for a, b in windows):
             windows.append((low, low + 2 * half))
     return windows[:2]
 
 
-def _view(
-    field: Field,
-    low: Array,
-    high: Array,
-    equilibria: list[Equilibrium],
-    cycles: list[Cycle],
-    quadrant: bool,
-    orbits: int,
-) -> View:
-    view = View(low, high, (_nullcline(field, 0, low, high), _nullcline(field, 1, low, high)), [], [], [])
+def _view(field: Field, scene: Scene, low: Array, high: Array) -> View:
+    view = View(low, high, (_nullcline(field, 0, low, high), _nullcline(field, 1, low, high)), [], [])
     size = high - low
-    shown = [e for e in equilibria if view.shows(np.array(e.point))]
-    for saddle in (e for e in shown if e.type == "saddle"):
-        for stable, curves in ((True, view.stable), (False, view.unstable)):
-            direction = eigendirection(field, saddle.point, stable, size)
-            for start in (saddle.point + 1e-4 * direction, saddle.point - 1e-4 * direction):
-                if not (quadrant and start.min() < 0):
-                    curves.append(_trace(field, view, start, stable, shown, turns=4, overshoot=1.0))
+    shown = [e for e in scene.equilibria if view.shows(np.array(e.point))]
+    if scene.views:
+        view.separatrices.extend(s for s in scene.views[0].separatrices if s.saddle not in shown)
+    for saddle, stable in itertools.product((e for e in shown if e.type == "saddle"), (True, False)):
+        direction = eigendirection(field, saddle.point, stable, size)
+        for start in (saddle.point + 1e-4 * direction, saddle.point - 1e-4 * direction):
+            if not (scene.quadrant and start.min() < 0):
+                path = _trace(field, scene, view, start, stable, turns=4, overshoot=1.0)
+                view.separatrices.append(Separatrix(saddle, stable, path))
     # Each new orbit starts in the largest space that the curves so far have left empty.
     ticks = np.linspace(0.04, 0.96, 24)
     seeds = np.array([(x, y) for x in ticks for y in ticks])
     seeds = seeds[np.isfinite(field.plain.all_rates(low + seeds * size)).all(axis=1)]
-    if not len(seeds):
+    if not len(seeds) and not scene.views:
         raise ValueError("no portrait: the field is not defined at these values")
     room = np.minimum(0.1 + 2 * np.minimum(seeds, 1 - seeds).min(axis=1), 0.5)
-    fresh = [*view.stable, *view.unstable, *(c.path for c in cycles), *(np.array([e.point]) for e in shown)]
-    for _ in range(orbits):
-        if fresh:
+    fresh = [*(s.path for s in view.separatrices), *(c.path for c in scene.cycles)]
+    fresh += [np.array([e.point]) for e in shown]
+    # Some orbits are always wanted: one inside each cycle, and one by each point with no linearisation.
+    starts = [0.75 * np.array(c.point) + 0.25 * c.path.mean(axis=0) for c in scene.cycles]
+    starts += [e.point + 1e-4 * size for e in shown if e.type == "non-smooth"]
+    starts = [start for start in starts if view.shows(start)]
+    for _ in range(6 if scene.views else 12):
+        if fresh and len(seeds):
             room = np.minimum(room, KDTree(view.unit(np.vstack(fresh))).query(seeds)[0])
-        if room.max() < 0.055:
+        if not starts and room.max(initial=0.0) < 0.055:
             break
-        start = low + seeds[np.argmax(room)] * size
-        past = _trace(field, view, start, True, shown, turns=0.6, overshoot=0.02)
-        future = _trace(field, view, start, False, shown, turns=1.6, overshoot=0.02)
-        fresh = [np.vstack((past, future[1:]))]
-        view.orbits.extend(fresh)
+        start = starts.pop() if starts else low + seeds[np.argmax(room)] * size
+        past = _trace(field, scene, view, start, True, turns=0.8, overshoot=0.02)
+        future = _trace(field, scene, view, start, False, turns=1.6, overshoot=0.02)
+        view.orbits.append(np.vstack((past, future[1:])))
+        fresh = view.orbits[-1:]
     return view
 
 
 def _trace(
-    field: Field,
-    view: View,
-    start: Array,
-    backward: bool,
-    equilibria: list[Equilibrium],
-    turns: float,
-    overshoot: float,
+    field: Field, scene: Scene, view: View, start: Array, backward: bool, turns: float, overshoot: float
 ) -> Array:
     """An orbit until it is `overshoot` windows outside the view, has circled, or has arrived."""
     size = view.high - view.low
-    (left, bottom), (right, top) = (
-        (view.low - overshoot * size).tolist(),
-        (view.high + overshoot * size).tolist(),
-    )
-    sinks = [e.point for e in equilibria if e.attracts(backward)]
-    dx, dy = (2e-3 * size).tolist()
+    left, bottom = np.maximum(view.low - overshoot * size, 0.0 if scene.quadrant else -np.inf).tolist()
+    right, top = (view.high + overshoot * size).tolist()
+    sinks = [e.point for e in scene.equilibria if e.attracts(backward)]
+    dx, dy = ((1e-5 if overshoot >= 1 else 2e-3) * size).tolist()  # separatrices recur in the close-ups
     circling = Spiral(start, turns)
 
     def stop(at: State) -> bool:
@@ -208,7 +214,8 @@ def _trace(
         stop=stop,
         spacing=spacing,
     )
-    return orbit.points[::-1] if backward else orbit.points
+    points = np.maximum(orbit.points, 0.0) if scene.quadrant else orbit.points
+    return points[::-1] if backward else points
 
 
 def _nullcline(field: Field, index: int, low: Array, high: Array) -> list[Array]:
@@ -217,10 +224,16 @@ def _nullcline(field: Field, index: int, low: Array, high: Array) -> list[Array]
     xs, ys = (np.linspace(a + 1e-7 * (b - a), b, count) for a, b in zip(low, high, strict=True))
     grid = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
 
+    # Without the power that vanishes on the axis, the contour is accurate right up to it.
+    order = 0
+    if field.invariant[index]:
+        probes = np.tile(low + 0.377 * size, (2, 1))
+        probes[:, index] = 1e-30, 1e-31
+        a, b = np.abs(field.plain.all_rates(probes)[:, index])
+        order = round(math.log10(a / b)) if 0 < a < math.inf and 0 < b < math.inf else 1
+
     def rate(points: Array) -> Array:
-        # Without the factor that vanishes on the axis, the contour is accurate right up to it.
-        rates = field.plain.all_rates(points)[:, index]
-        return rates / points[:, index] if field.invariant[index] else rates
+        return field.plain.all_rates(points)[:, index] / points[:, index] ** order
 
     curves = []
     with np.errstate(all="ignore"):
