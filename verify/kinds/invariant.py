@@ -1,0 +1,298 @@
+"""Positively invariant regions.
+
+An orbit leaves through a face g = 0 if the first derivative of g along it that is not zero is negative;
+that refutes. For a proof, the faces are taken one after another, each relying on those before it
+(differential cuts), or all at once by Nagumo's theorem.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from verify.audit.model import Assertion, System
+from verify.kinds.common import along, need, scope_of, total
+from verify.kinds.spectrum import is_
+from verify.language.printing import text
+from verify.language.tree import (
+    FALSE,
+    And,
+    Defined,
+    Diff,
+    Expr,
+    Not,
+    Or,
+    Rel,
+    Statement,
+    Sym,
+    symbols,
+)
+from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, conjuncts
+from verify.provers import identity
+from verify.provers.decide import proves
+from verify.provers.effort import Effort
+from verify.provers.lowering.translate import singular
+from verify.provers.normal import declared_only, factored
+
+ORDER = 4
+"""How many derivatives along orbits are looked at where the flow is tangent to a face."""
+
+
+@dataclass(frozen=True)
+class Face:
+    """The constraint g > 0, or g >= 0."""
+
+    g: Expr
+    strict: bool
+    name: str
+
+    @property
+    def inside(self) -> Rel:
+        return is_(self.g, ">" if self.strict else ">=")
+
+    @property
+    def closure(self) -> Rel:
+        return is_(self.g, ">=")
+
+
+def faces(region: Sequence[Statement]) -> list[Face]:
+    found = []
+    for part in conjuncts(*region):
+        if not isinstance(part, Rel) or part.op in ("!=", "~="):
+            raise Unsupported("a region must be a list of inequalities")
+        if part.op[0] in ">=":
+            found.append(Face(part.left - part.right, part.op == ">", text(part)))
+        if part.op[0] in "<=":
+            found.append(Face(part.right - part.left, part.op == "<", text(part)))
+    return found
+
+
+class Flow:
+    """A system with the scope of its parameters, and what the claim says of the states that orbits start from."""
+
+    def __init__(self, claim: Assertion, *more: Statement) -> None:
+        self.system: System = need(claim.system)
+        states = set(self.system.variables)
+        whole = scope_of(claim, *self.system.field, *more, also=states)
+        hypotheses = conjuncts(*whole.hypotheses)
+        self.starts = [h for h in (*whole.declarations(), *hypotheses) if symbols(h) & states]
+        self.scope = Scope(
+            tuple((name, "real" if name in states else sign) for name, sign in whole.signs),
+            tuple(h for h in hypotheses if not symbols(h) & states),
+            whole.written,
+        )
+        """All states at which the formulas are defined, whatever the declarations say."""
+
+    def rates(self, g: Expr, count: int) -> list[Expr]:
+        """g and its first derivatives along orbits."""
+        found = [g]
+        while len(found) <= count:
+            rate = along(self.system, found[-1])
+            found.append(rate)
+        return found
+
+
+def invariant(claim: Assertion) -> Argument:
+    region = need(claim.region)
+    flow, own = Flow(claim, *region), faces(region)
+    scope = flow.scope.given(*flow.starts, *region)
+
+    def routes() -> Iterator[Route]:
+        for candidate in _regions(flow, own):
+            if route := invariance(flow, candidate):
+                yield route
+
+    return Argument(
+        scope,
+        tuple(_no_exit(flow, face, own, 1) for face in own),
+        routes=routes,
+        against=lambda: _tangent_exits(flow, own),
+        gap="no orbit was found to leave, but where the flow is tangent to the boundary no criterion applied",
+    )
+
+
+def _regions(flow: Flow, own: list[Face]) -> Iterator[list[Face]]:
+    """The region, then its part that the declarations allow: it is enough that either is invariant."""
+    yield own
+    try:
+        extra = [face for face in faces(flow.starts) if face.name not in {f.name for f in own}]
+    except Unsupported:
+        return
+    if extra:
+        yield extra + own
+
+
+def _first_sign(rates: Sequence[Expr], backwards: bool, op: str) -> Statement:
+    """The first of the rates that is not zero shows g to be `op` 0 just after, or just before, now."""
+    result: Statement = FALSE
+    for k, rate in reversed(list(enumerate(rates))):
+        positive = (op == ">") != (backwards and k % 2 == 1)
+        result = Or((is_(rate, ">" if positive else "<"), And((is_(rate, "="), result))))
+    return result
+
+
+def _exit(flow: Flow, face: Face, region: Sequence[Face], order: int) -> tuple[Scope, Statement]:
+    """The points of a face, and the statement that an orbit from the region leaves through the point."""
+    rates = flow.rates(face.g, order)
+    constraints = [*(f.inside for f in region), *flow.starts]
+    arrives: list[Statement] = []
+    for constraint in constraints:
+        try:
+            sides = faces([constraint])
+        except Unsupported:
+            arrives.append(FALSE)
+            continue
+        for side in sides:
+            before = _first_sign(flow.rates(side.g, order), True, ">")
+            arrives.append(Or((before, _stays(flow, side))))
+    leaving = _first_sign(rates, False, "<")
+    from_here = And((*constraints, leaving))
+    from_before = And((*arrives, *([] if face.strict else [leaving])))
+    # Where the field is not smooth, several orbits may pass through a point; one that leaves is enough.
+    return flow.scope.given(is_(face.g, "="), *(f.closure for f in region)), Or((from_here, from_before))
+
+
+def _stays(flow: Flow, face: Face) -> Statement:
+    """The point lies on a closed face that the flow never leaves."""
+    if face.strict or not _cofactor(flow, face):
+        return FALSE
+    return is_(face.g, "=")
+
+
+def _cofactor(flow: Flow, face: Face) -> Expr | None:
+    """c with g' = c g, if there is one without g in its denominator."""
+    rate = along(flow.system, face.g)
+    c = factored(rate / face.g, declared_only(flow.scope, rate, face.g).given(is_(face.g, "!=")))
+    if c is not None and proves(
+        flow.scope, And((Defined(c), Rel(rate, "=", c * face.g))), Effort.lasting(5), 1
+    ):
+        return c
+    return None
+
+
+def _no_exit(flow: Flow, face: Face, region: Sequence[Face], order: int) -> Obligation:
+    scope, leaves = _exit(flow, face, region, order)
+    failure = f"An orbit leaves the region through the boundary of {face.name}, at the witness."
+    velocities = tuple((f"{x}'", f) for x, f in zip(flow.system.variables, flow.system.field, strict=True))
+    show = (*velocities, ("inward rate", along(flow.system, face.g)))
+    return Obligation(f"no orbit crosses {face.name} outward", scope, Not(leaves), failure, show)
+
+
+def _tangent_exits(flow: Flow, region: Sequence[Face]) -> Iterator[Route]:
+    for order in range(2, ORDER + 1):
+        for face in region:
+            scope, leaves = _exit(flow, face, region, order)
+            reason = f"An orbit leaves the region through the boundary of {face.name}, at the witness, where the first derivative of the constraint along the orbit vanishes."
+            yield Route("higher derivatives along orbits", scope=scope.given(leaves), reason=reason)
+
+
+def invariance(flow: Flow, region: Sequence[Face], seconds: float = 20) -> Route | None:
+    """An argument that the region is invariant, if one of the criteria is seen to apply."""
+    effort = Effort.lasting(seconds)
+    kept: list[Face] = []
+    chosen: list[Obligation] = []
+    pending = list(region)
+    while pending:
+        options = ((face, option) for face in pending for option in _cuts(flow, face, kept))
+        found = next(((f, o) for f, o in options if all(proves(p.scope, p.goal, effort, 1) for p in o)), None)
+        if found is None:
+            break
+        pending.remove(found[0])
+        kept.append(found[0])
+        chosen += found[1]
+    if not pending:
+        return Route("differential inequalities on each face", tuple(chosen))
+    for theorem, option in _together(flow, pending, kept):
+        if all(proves(p.scope, p.goal, effort, 3) for p in option):
+            return Route(theorem, (*chosen, *option))
+    return None
+
+
+def _cuts(flow: Flow, face: Face, kept: Sequence[Face]) -> Iterator[list[Obligation]]:
+    """Reasons why an orbit that obeys `kept` cannot cross one more face. None needs unique solutions."""
+    scope, rate = flow.scope.given(*(f.inside for f in kept)), along(flow.system, face.g)
+    on_face = scope.given(is_(face.g, "="))
+    if c := _cofactor(flow, face):
+        yield [
+            Obligation(
+                f"{face.name}: the rate is a multiple of the constraint", scope, Rel(rate, "=", c * face.g)
+            )
+        ]
+    yield [Obligation(f"{face.name}: the flow points strictly inward", on_face, is_(rate, ">"))]
+    side = is_(face.g, ">" if face.strict else "<")
+    yield [
+        Obligation(
+            f"{face.name}: the constraint does not decrease near the face", scope.given(side), is_(rate, ">=")
+        )
+    ]
+
+
+def _together(
+    flow: Flow, pending: Sequence[Face], kept: Sequence[Face]
+) -> Iterator[tuple[str, list[Obligation]]]:
+    region, system = [*kept, *pending], flow.system
+    closed = flow.scope.given(*(f.closure for f in region))
+    inward = [
+        Obligation(
+            f"{f.name}: the flow does not point outward",
+            closed.given(is_(f.g, "=")),
+            is_(along(system, f.g), ">="),
+        )
+        for f in pending
+    ]
+    yield (
+        "strictly inward flow",
+        [replace(o, goal=is_(along(system, f.g), ">")) for o, f in zip(inward, pending, strict=True)],
+    )
+    # Nagumo's theorem needs unique solutions, and the linearised cone to be the tangent cone.
+    touched = set().union(*(symbols(f.g) for f in region)) & set(system.variables)
+    formulas = [*system.field, *(f.g for f in region)]
+    slopes = [Defined(Diff(Diff(f, x), x)) for f in formulas for x in system.variables if singular(f)]
+    smooth = (
+        [Obligation("the field is smooth on the closed region", closed, And(tuple(slopes)))] if slopes else []
+    )
+    second = [is_(Diff(Diff(f.g, x), y), "=") for f in region for x in touched for y in touched]
+    if identity.holds(flow.scope, And(tuple(second))) and not any(singular(f.g) for f in region):
+        yield "Nagumo's theorem", [*smooth, *inward]
+        return
+    tangent = [
+        replace(
+            o,
+            label=f"{f.name}: the flow does not point outward",
+            scope=closed.given(is_(f.g, "=")),
+            goal=is_(along(system, f.g), ">="),
+        )
+        for f in kept
+        for o in inward[:1]
+    ]
+    yield "Nagumo's theorem", [*smooth, *inward, *tangent, *_regular(closed, region, sorted(touched))]
+    yield from _by_higher_rates(flow, pending, kept, smooth)
+
+
+def _regular(closed: Scope, region: Sequence[Face], variables: Sequence[str]) -> Iterator[Obligation]:
+    """No non-trivial combination of active gradients with weights >= 0 vanishes (Mangasarian-Fromovitz)."""
+    for size in range(1, min(len(region), len(variables) + 1) + 1):
+        for active in combinations(region, size):
+            weights = [Sym(f"weight_{k}#") for k in range(size)]
+            sums = [total(w * Diff(f.g, x) for w, f in zip(weights, active, strict=True)) for x in variables]
+            scope = closed.given(*(is_(f.g, "=") for f in active), *(is_(w, ">") for w in weights))
+            label = "the boundary is regular on " + ", ".join(f.name for f in active)
+            yield Obligation(label, scope, Or(tuple(is_(s, "!=") for s in sums)))
+
+
+def _by_higher_rates(
+    flow: Flow, pending: Sequence[Face], kept: Sequence[Face], smooth: list[Obligation]
+) -> Iterator[tuple[str, list[Obligation]]]:
+    """Every boundary point is at rest, or its orbit moves inside; for strict faces, it came from outside."""
+    closed = flow.scope.given(*(f.inside for f in kept), *(f.closure for f in pending))
+    at_rest = And(tuple(is_(f, "=") for f in flow.system.field))
+    for order in range(2, ORDER + 1):
+        obligations = []
+        for face in pending:
+            rates = flow.rates(face.g, order)
+            goal = Or((at_rest, _first_sign(rates, face.strict, "<" if face.strict else ">")))
+            obligations.append(
+                Obligation(f"{face.name}: orbits move inward", closed.given(is_(face.g, "=")), goal)
+            )
+        yield "higher derivatives along orbits", [*smooth, *obligations]

@@ -1,0 +1,1 @@
+"""From formulas as written to polynomial sign conditions, case by case."""

@@ -1,0 +1,177 @@
+"""True facts about generators, in polynomial signs.
+
+Roots are pinned down exactly. For the other generators the facts only narrow what a solver may take them
+to be: "no solution" is then a proof, but a solution is no witness.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import combinations
+
+from verify.kernel import numbers
+from verify.kernel.evaluate import Evaluator
+from verify.language.tree import Root, symbols
+from verify.provers.lowering.algebra import Algebra, Generator
+from verify.provers.lowering.ratio import Ratio
+from verify.provers.real.logic import NEG, NONZERO, POS, ZERO, Factor, Formula, every, rational, some
+
+TRANSCENDENTAL = ("power", "exp", "log", "sin", "cos")
+
+
+class Facts:
+    def __init__(self, algebra: Algebra) -> None:
+        self.algebra = algebra
+
+    def has(self, value: Ratio, mask: int) -> Formula:
+        """`value` has a sign in `mask`, unless its denominator vanishes."""
+        ring = self.algebra.ring
+        return some([ring.sign_in(ZERO, value.bottom), ring.sign_in(mask, value.top, value.bottom)])
+
+    def alike(self, a: Ratio, *product: Ratio) -> Formula:
+        """`a` has the sign of the product."""
+        b = self.algebra.one
+        for factor in product:
+            b *= factor
+        return some(every([self.has(a, s), self.has(b, s)]) for s in (POS, NEG, ZERO))
+
+    def _where_defined(self, fact: Formula, *generators: Generator) -> Formula:
+        """A fact must not rule out the values at which its generators mean nothing."""
+        bottoms = (part.bottom for g in generators for part in (g.base, g.argument))
+        return some([*(self.algebra.ring.sign_in(ZERO, bottom) for bottom in bottoms), fact])
+
+    def defining(self, g: Generator) -> Formula:
+        w = g.value
+        if g.kind == "root":
+            equation = some([self.has(g.base, NEG), self.has(w**g.degree - g.base, ZERO)])
+            positive = (
+                POS
+                if all(self.algebra.evident_sign(f) for f, _ in self.algebra.factors(g.base)[1])
+                else POS | ZERO
+            )
+            return every([self.has(w, positive), self._where_defined(equation, g)])
+        facts = [self.has(w, POS)] if g.kind in ("power", "exp") else []
+        if isinstance(g.tree, Root):
+            facts.append(self.has(sum((w**k * c for k, c in enumerate(g.tree.coefficients)), w * 0), ZERO))
+        if g.kind == "sin":
+            cos = self.algebra.generators[g.index - 1].value
+            facts.append(self.has(w**2 + cos**2 - 1, ZERO))
+        if g.kind != "free" and not symbols(g.tree) and (box := _enclosure(Evaluator({}), g, 96)):
+            facts += [self.has(w - box[0], POS | ZERO), self.has(w - box[1], NEG | ZERO)]
+        return every(facts)
+
+    def comparing(self, factors: Sequence[Factor], tier: int) -> list[Formula]:
+        """Order facts on the generators in `factors`. A higher tier has more, and is slower to use."""
+        used = {x for factor in factors for x in factor.variables}
+        for g in reversed(self.algebra.generators.values()):
+            if g.index in used:
+                used |= g.base.variables() | g.argument.variables()
+        present = [g for g in self.algebra.generators.values() if g.index in used]
+        facts = list(self._log_groups(factors, [g for g in present if g.kind == "log"]))
+        for g in present:
+            facts += [self._where_defined(fact, g) for fact in self._single(g, tier)]
+        for a, b in combinations(present, 2):
+            facts += [self._where_defined(fact, a, b) for fact in self._pair(a, b, tier)]
+        return facts
+
+    def _single(self, g: Generator, tier: int) -> Iterator[Formula]:
+        w, b, m = g.value, g.base, g.argument
+        if g.kind == "power":
+            yield self.alike(w - 1, m, b - 1)
+            if tier:
+                yield self.alike(w - b, m - 1, b - 1)
+                yield self.alike(w - 1 - m * (b - 1), m, m - 1, b - 1, b - 1)  # Bernoulli's inequality
+                yield self.alike(w * (m * (b**-1 - 1) + 1) - 1, -m, m - 1, b - 1, b - 1)  # the same, for 1/b
+        elif g.kind == "exp":
+            yield from self._tangents(m, w)
+        elif g.kind == "log" and tier:
+            yield from self._tangents(w, m)
+        elif g.kind == "sin":
+            yield self.alike(m - w, m)
+            yield self.alike(m + w, m)
+        elif g.kind == "cos" and tier:
+            yield self.alike(w - 1 + m**2 / 2, m, m)
+
+    def _tangents(self, log: Ratio, x: Ratio) -> Iterator[Formula]:
+        """1 - 1/x < log x < x - 1, save at x = 1."""
+        strict = [self.has(x - 1 - log, POS), self.has(log - 1 + x**-1, POS), self.has(x - 1, NONZERO)]
+        yield some([every(strict), every([self.has(x - 1, ZERO), self.has(log, ZERO)])])
+
+    def _pair(self, a: Generator, b: Generator, tier: int) -> Iterator[Formula]:
+        if a.kind == b.kind == "power" and a.argument.key == b.argument.key:
+            m, x = a.argument, a.base / b.base
+            yield self.alike(a.value - b.value, m, a.base - b.base)
+            if tier:
+                yield self.alike(a.value / b.value - 1 - m * (x - 1), m, m - 1, x - 1, x - 1)
+                yield self.alike(b.value / a.value - 1 - m * (x**-1 - 1), m, m - 1, x - 1, x - 1)
+        elif a.kind == b.kind == "power" and a.base.key == b.base.key:
+            yield self.alike(a.value - b.value, a.argument - b.argument, a.base - 1)
+        elif a.kind == b.kind == "exp":
+            yield from self._tangents(a.argument - b.argument, a.value / b.value)
+        elif tier and a.kind == b.kind == "log":
+            yield from self._tangents(a.value - b.value, a.argument / b.argument)
+        elif tier and {a.kind, b.kind} == {"power", "log"}:
+            power, log = (a, b) if a.kind == "power" else (b, a)
+            if power.base.key == log.argument.key:
+                yield from self._tangents(power.argument * log.value, power.value)
+        elif tier and a.kind == b.kind and a.kind in ("sin", "cos"):
+            yield self.has((a.argument - b.argument) ** 2 - (a.value - b.value) ** 2, POS | ZERO)
+
+    def _log_groups(self, factors: Sequence[Factor], logs: Sequence[Generator]) -> Iterator[Formula]:
+        """Logarithms that a polynomial holds in proportion are one logarithm: c log x - c log y = c log(x/y)."""
+        for factor in factors:
+            groups: dict[str, list[tuple[Generator, Fraction]]] = {}
+            for g in logs:
+                if factor.degrees[g.index]:
+                    slope = factor.poly.derivative(g.index)
+                    lead = slope.leading_coefficient()
+                    groups.setdefault(str(slope / lead), []).append((g, rational(lead)))
+            for group in groups.values():
+                unit = min(abs(weight) for _, weight in group)
+                log, x = self.algebra.one * 0, self.algebra.one
+                for g, weight in group:
+                    k = min(max(round(weight / unit), -12), 12)
+                    log, x = log + g.value * k, x * g.argument**k
+                for fact in self._tangents(log, x):
+                    yield self._where_defined(fact, *(g for g, _ in group))
+
+    def cutting(self, values: Mapping[int, Fraction]) -> list[Formula]:
+        """Tangent bounds near a spurious solution, which rule out its neighbourhood."""
+        facts, arguments = [], self.algebra.ring.arguments(values)
+        for g in self.algebra.generators.values():
+            m, w = g.argument, g.value
+            if g.kind not in ("exp", "log", "sin", "cos") or m.bottom(*arguments) == 0:
+                continue
+            c = rational(m.top(*arguments) / m.bottom(*arguments))
+            c = c.limit_denominator(64 if abs(c) > 0.02 else 4 * int(1 / (abs(c) or 1)))
+            if (g.kind == "log" and c <= 0) or (g.kind == "exp" and abs(c) > 40):
+                continue
+            low, high = _rounded(*numbers.bounds(numbers.apply(g.kind, c), 64))
+            if g.kind == "log":
+                gaps = [(m - c) / c + high - w, w - low - 1 + m**-1 * c]
+                cuts = [self.has(gap, POS | ZERO) for gap in gaps]
+            elif g.kind == "exp":
+                cuts = [
+                    self.has(gap, POS | ZERO)
+                    for gap in (w - (m - c + 1) * max(low, Fraction(0)), w * (m - c - 1) + high)
+                ]
+            else:
+                cuts = [
+                    some([self.has(gap, NEG | ZERO), self.has((m - c) ** 2 - gap**2, POS | ZERO)])
+                    for gap in (w - high, -w + low)
+                ]
+            facts.append(self._where_defined(every(cuts), g))
+        return facts
+
+
+def _rounded(low: Fraction, high: Fraction, scale: int = 10**7) -> tuple[Fraction, Fraction]:
+    return Fraction((low * scale).__floor__(), scale), Fraction((high * scale).__ceil__(), scale)
+
+
+def _enclosure(at: Evaluator, g: Generator, bits: int) -> tuple[Fraction, Fraction] | None:
+    try:
+        box = numbers.bounds(at.value(g.tree), bits)
+    except (numbers.Undefined, numbers.Unknown):
+        return None
+    return box if g.kind == "number" else _rounded(*box, 10**15)

@@ -1,0 +1,185 @@
+"""Roots of a function that is no polynomial, from the sign of a derivative and the signs at the ends."""
+
+from __future__ import annotations
+
+import math
+from functools import cmp_to_key
+from typing import TYPE_CHECKING
+
+import symengine as se
+
+from verify.language.printing import text
+from verify.language.tree import ZERO, Defined, Diff, Expr, Operator, Rel, Statement, Sym, substitute
+from verify.obligations import Unsupported
+from verify.provers.lowering.edge import Basic
+from verify.provers.lowering.ratio import Ratio
+from verify.provers.lowering.translate import Nowhere
+from verify.provers.real.logic import MASKS, Poly, negation
+from verify.results import Step
+
+if TYPE_CHECKING:
+    from verify.provers.lowering.counting import Counter, Counts
+
+MANY = 40
+"""Stands for "any finite count" in a set of possible counts."""
+_OPERATORS: dict[int, Operator] = {MASKS[op]: op for op in ("<", "=", ">")}
+
+
+def _holds(counter: Counter, hypotheses: list[Statement], goal: Statement) -> bool:
+    """Prove `goal` in the case at hand, for the values of the bound variable that meet `hypotheses`."""
+    case = counter.case
+    if case.prove is None:
+        raise Unsupported("a root count of a transcendental function among the hypotheses")
+    decided = [Rel(case.sum_tree(factor.poly), _OPERATORS[mask], ZERO) for factor, mask in case.decided]
+    return case.prove(case.scope.given(*decided, *hypotheses).covering(goal), goal, case.effort)
+
+
+def _strict_sign(counter: Counter, hypotheses: list[Statement], expr: Expr) -> int:
+    if _holds(counter, hypotheses, Rel(expr, ">", ZERO)):
+        return 1
+    return -1 if _holds(counter, hypotheses, Rel(expr, "<", ZERO)) else 0
+
+
+def whole(counter: Counter, within: Statement) -> Counts:
+    """Where the range or the domain has no plain shape, all that is tried is to show that there is no root."""
+    if _holds(counter, [within, Defined(counter.of)], Rel(counter.of, "!=", ZERO)):
+        return {0}
+    return {*range(MANY), math.inf}
+
+
+def turning_points(counter: Counter, value: Basic) -> list[Poly]:
+    """The factors of the derivative that are linear in the bound variable."""
+    import sympy
+
+    slope = sympy.factor(sympy.powsimp(sympy.together(value.diff(counter.symbol)._sympy_())))
+    factors = (se.sympify(factor.as_base_exp()[0]) for factor in sympy.Mul.make_args(slope))
+    plain = [f for f in factors if counter.symbol in f.free_symbols and counter.rational(f)]
+    return [top for f in plain if (top := counter.case.ratio(f).top).degrees()[counter.x] == 1]
+
+
+def value_at(counter: Counter, point: Ratio) -> Ratio | None:
+    """The function's value, if it is certainly defined there."""
+    case = counter.case
+    there = substitute(counter.of, {counter.name: case.tree(point)})
+    defined, exact = case.domain(there)
+    if exact and case.state.adding(negation(defined)).contradictory:
+        return case.ratio(case.translator.value(there))
+    return None
+
+
+def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
+    case, x = counter.case, Sym(counter.name)
+    piece: list[Statement] = [Rel(case.tree(low), "<", x)] if low else []
+    piece += [Rel(x, "<", case.tree(high))] if high else []
+    case.effort.used("monotonicity")
+    ends = [text(case.tree(end)) if end else side for end, side in ((low, "-inf"), (high, "inf"))]
+    slope = Diff(counter.of, counter.name)
+    direction = _strict_sign(counter, piece, slope)
+    bend = 0 if direction else _strict_sign(counter, piece, Diff(slope, counter.name))
+    left, right = _limit_sign(counter, low, 1), _limit_sign(counter, high, -1)
+    if direction or bend:
+        shape = (
+            ("increasing" if direction > 0 else "decreasing")
+            if direction
+            else ("convex" if bend > 0 else "concave")
+        )
+        signs = " and ".join("unknown" if s is None else "0+-"[s] for s in (left, right))
+        case.effort.show(
+            Step(
+                f"On ({ends[0]}, {ends[1]}) the function is strictly {shape}; its signs at the ends are {signs}."
+            )
+        )
+    if direction:
+        below, above = (left, right) if direction > 0 else (right, left)
+        return {0} if below in (0, 1) or above in (0, -1) else {0, 1} if None in (left, right) else {1}
+    crosses = left is not None and right is not None and left * right < 0
+    if bend and left is not None and right is not None:
+        if crosses or max(left * bend, right * bend) <= 0:
+            return {int(crosses)}
+        if left == 0 or right == 0:
+            return _leaving_a_root(counter, slope, low if left == 0 else high, bend if left == 0 else -bend)
+    if not crosses and _holds(counter, piece, Rel(counter.of, "!=", ZERO)):
+        return {0}
+    return {0, 1, 2} if bend else {*range(crosses, MANY), math.inf}
+
+
+def _leaving_a_root(counter: Counter, slope: Expr, end: Ratio | None, away: int) -> Counts:
+    """A convex function that starts at 0 and ends above it has one more root exactly if it first dips."""
+    case = counter.case
+    if end is not None:
+        there = substitute(slope, {counter.name: case.tree(end)})
+        if _holds(counter, [], Defined(there)):
+            return {int(case.sign(case.ratio(case.translator.value(there))) * away < 0)}
+    return {0, 1}
+
+
+def _limit_sign(counter: Counter, end: Ratio | None, inward: int) -> int | None:
+    """The sign of the function just inside an end; 0 if it is defined and vanishes at the end itself."""
+    case = counter.case
+    if end is not None and (value := value_at(counter, end)) is not None:
+        return case.sign(value)
+    t = counter.symbol
+    point = -inward * t if end is None else case.translator.value(case.tree(end)) + inward / t
+    try:
+        return _Growth(counter).of(case.translator.value(counter.of).xreplace({t: point}))[1]
+    except (_Cancels, Nowhere):
+        return None
+
+
+class _Cancels(Exception):
+    """The leading terms cancel, or a term is of a kind that the comparison does not know."""
+
+
+class _Growth:
+    """Leading terms c exp(a t) t^b log(t)^k as t grows without bound."""
+
+    def __init__(self, counter: Counter) -> None:
+        self.case, self.t = counter.case, counter.symbol
+
+    def sign(self, value: Basic) -> int:
+        return self.case.sign(self.case.ratio(se.S(value)))
+
+    def compare(self, a: tuple[Basic, ...], b: tuple[Basic, ...]) -> int:
+        return next(filter(None, (self.sign(p - q) for p, q in zip(a, b, strict=True))), 0)
+
+    def of(self, expr: Basic) -> tuple[tuple[Basic, ...], int]:
+        order, c = self.leading(expr)
+        if self.sign(c) == 0:
+            raise _Cancels
+        return order, self.sign(c)
+
+    def leading(self, expr: Basic) -> tuple[tuple[Basic, ...], Basic]:
+        """(a, b, k) and c; c is zero only for a term that is identically zero."""
+        flat, t = (0, 0, 0), self.t
+        if t not in expr.free_symbols:
+            return flat, expr
+        if expr == t:
+            return (0, 1, 0), se.S.One
+        if expr.is_Add:
+            terms = [term for term in map(self.leading, expr.args) if self.sign(term[1])]
+            top = max((order for order, _ in terms), key=cmp_to_key(self.compare), default=flat)
+            total = se.Add(0, *(c for order, c in terms if self.compare(order, top) == 0))
+            if terms and self.sign(total) == 0:
+                raise _Cancels
+            return top, total
+        if expr.is_Mul:
+            orders, constants = zip(*map(self.leading, expr.args), strict=True)
+            return tuple(map(sum, zip(*orders, strict=True))), se.Mul(*constants)
+        if expr.is_Pow and t not in expr.args[1].free_symbols:
+            order, c = self.leading(expr.args[0])
+            return tuple(k * expr.args[1] for k in order), c ** expr.args[1]
+        if expr.is_Pow and t not in expr.args[0].free_symbols:
+            base, exponent = expr.args
+            rate = se.expand(exponent.diff(t))
+            if t not in rate.free_symbols:
+                return (rate * se.log(base), 0, 0), base ** se.expand(exponent - rate * t)
+            order, c = self.leading(exponent)
+            if (size := self.compare(order, flat)) <= 0:
+                return flat, base**c if size == 0 else se.S.One
+        if isinstance(expr, se.log):
+            (a, b, k), c = self.leading(expr.args[0])
+            if self.sign(a) or self.sign(b):
+                return ((0, 1, 0), se.S(a)) if self.sign(a) else ((0, 0, 1), se.S(b))
+            if self.sign(k) == 0 and self.sign(c - 1):
+                return flat, se.log(c)
+        raise _Cancels

@@ -1,0 +1,209 @@
+"""Admissible points: simple ones by trial, and others from the solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+
+import flint
+import symengine as se
+
+from verify.kernel.evaluate import Evaluator
+from verify.kernel.numbers import Undefined, Unknown, approximate
+from verify.kernel.polynomials import real_roots
+from verify.kernel.truth import admits
+from verify.language.tree import (
+    Call,
+    Expr,
+    Node,
+    Pow,
+    Rel,
+    Root,
+    Sym,
+    formulas,
+    lift,
+    substitute,
+    symbols,
+    walk,
+)
+from verify.obligations import Assignment, Scope, conjuncts
+from verify.provers.effort import Effort
+from verify.provers.lowering.case import Case
+from verify.provers.lowering.translate import NeedsCases, Nowhere, Translator, definitions
+from verify.provers.real import models
+from verify.provers.real.logic import ANY, POS, ZERO
+from verify.provers.real.nlsat import Model, Value
+from verify.provers.real.solve import Solution
+
+_MASKS = {"positive": POS, "nonnegative": POS | ZERO, "real": ANY}
+_EXPONENTS = [Fraction(text) for text in "1/2 2 1 1/3 2/3 3 3/2 1/4 3/4 -1 0 -1/2 4 1/5 9/10".split()]
+
+
+class Space:
+    """The points of a scope, as values for its free symbols; the rest follow from their definitions."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.defined = definitions(scope.hypotheses)
+        self.free = [name for name in scope.names if name not in self.defined]
+        self.masks = [_MASKS[sign] for name, sign in scope.signs if name not in self.defined]
+        equations = sum(isinstance(h, Rel) and h.op == "=" for h in conjuncts(*scope.hypotheses))
+        self.implicit = equations > len(self.defined)
+        """Whether equations remain, so that a point picked by trial will hardly ever do."""
+
+    def complete(self, values: Mapping[str, Expr]) -> tuple[Assignment, Evaluator] | None:
+        """The whole point with its evaluator, if it is admissible."""
+        try:
+            point, free = dict(values), Evaluator.at(values)
+            for name, formula in self.defined.items():
+                number = free.value(formula)
+                point[name] = lift(number) if isinstance(number, Fraction) else _closed(formula, values)
+            at = Evaluator.at(point) if self.defined else free
+        except (Undefined, Unknown, Nowhere, NeedsCases):
+            return None
+        return (point, at) if admits(self.scope, at) else None
+
+    def simple(self, tries: int) -> Iterator[tuple[Assignment, Evaluator]]:
+        """Admissible points with small rational coordinates, the simplest first."""
+        for vector in dict.fromkeys(map(tuple, islice(models.simple_values(self.masks), min(tries, 1)))):
+            if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
+                yield found
+        seen = set()
+        for vector in map(
+            tuple, islice(models.simple_values(self.masks), 1, min(tries, 30) if self.implicit else tries)
+        ):
+            if vector not in seen:
+                seen.add(vector)
+                if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
+                    yield found
+
+
+def _closed(formula: Expr, values: Mapping[str, Expr]) -> Expr:
+    translator = Translator([], sign=lambda value: 1)  # the evaluator checks the result
+    return translator.tree(translator.value(substitute(formula, values)))
+
+
+def _tree(value: Value) -> Expr:
+    """A solver's number as a formula: in radicals if it is quadratic."""
+    if isinstance(value, Fraction):
+        return lift(value)
+    poly = flint.fmpz_poly(list(value.coefficients))
+    near = approximate(Evaluator({}).value(value), 200)
+    for factor, _ in poly.factor()[1]:
+        coefficients = tuple(int(c) for c in factor.coeffs())
+        for index in range(len(real_roots(tuple(map(Fraction, coefficients))))):
+            root = Root(coefficients, index)
+            if abs(approximate(Evaluator({}).value(root), 200) - near) < Fraction(1, 2**150):
+                if len(coefficients) > 3:
+                    return root
+                if len(coefficients) == 2:
+                    return lift(Fraction(-coefficients[0], coefficients[1]))
+                c, b, a = coefficients
+                square = [(int(p), int(k)) for p, k in flint.fmpz(b * b - 4 * a * c).factor_smooth(20)]
+                outside = se.Mul(1, *(p ** (k // 2) for p, k in square))
+                inside = se.Mul(1, *(p ** (k % 2) for p, k in square))
+                return Translator([]).tree(
+                    se.expand((-b + (2 * index - 1) * outside * se.sqrt(inside)) / (2 * a))
+                )
+    return value
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """A solution from the solver, around which more points can be found."""
+
+    case: Case
+    solution: Solution
+
+    def point(self, effort: Effort, model: Model | None = None) -> tuple[Assignment, Evaluator] | None:
+        original = models.carried_back(self.solution.form, model or self.solution.model, effort)
+        if original is None:
+            return None
+        space, names = Space(self.case.scope), self.case.names
+        return space.complete(
+            {name: _tree(original.get(names.index(name), Fraction(1))) for name in space.free}
+        )
+
+    def tidied(self, effort: Effort) -> Anchor:
+        form, model = self.solution.form, self.solution.model
+        return Anchor(self.case, Solution(form, models.tidied(form, model, effort)))
+
+    def near(self, targets: Sequence[Fraction], effort: Effort) -> tuple[Assignment, Evaluator] | None:
+        return self.point(effort, models.varied(self.solution.form, self.solution.model, targets, effort))
+
+
+def instances(scope: Scope, *more: Node) -> Iterator[Scope]:
+    """The scope with its symbolic exponents set to simple rationals, which makes their powers algebraic."""
+    defined = definitions(scope.hypotheses)
+    powers = (n for n in walk(*scope.hypotheses, *scope.written, *more) if isinstance(n, Pow))
+    names = sorted(symbols(*(substitute(power.exponent, defined) for power in powers)) & set(scope.names))
+    for start in range(len(_EXPONENTS) * min(len(names), 2)):
+        step = start // len(_EXPONENTS)
+        values = [_EXPONENTS[(start + i * step) % len(_EXPONENTS)] for i in range(len(names))]
+        fixed = tuple(Rel(Sym(name), "=", lift(value)) for name, value in zip(names, values, strict=True))
+        yield replace(scope, hypotheses=fixed + scope.hypotheses)
+
+
+def solved_forms(scope: Scope) -> Iterator[Rel]:
+    """Ways to write a transcendental equation among the hypotheses as `symbol = formula`.
+
+    They are only proposals: each may lose solutions, so a proof must first show that it follows.
+    """
+    defined = definitions(scope.hypotheses)
+    try:
+        translator = Translator(scope.names, sign=lambda value: 1)
+        translator.define(defined)
+        for equation in conjuncts(*scope.hypotheses):
+            if isinstance(equation, Rel) and equation.op == "=":
+                difference = translator.value(equation.left) - translator.value(equation.right)
+                proposals = []
+                for name, symbol in translator.symbols.items():
+                    value = _solved(difference, symbol) if symbol in difference.free_symbols else None
+                    if value is not None:
+                        proposals.append(Rel(Sym(name), "=", translator.tree(value)))
+                inside = symbols(
+                    *(n for n in walk(*formulas(*scope.hypotheses, *scope.written)) if _transcendental(n))
+                )
+                yield from sorted(proposals, key=lambda rel: bool(symbols(rel.left) & inside))
+    except Nowhere:
+        return
+
+
+def _transcendental(node: Node) -> bool:
+    return (
+        isinstance(node, Call)
+        and node.function not in ("sqrt", "abs")
+        or isinstance(node, Pow)
+        and bool(symbols(node.exponent))
+    )
+
+
+def transcendental(*trees: Node) -> bool:
+    return any(map(_transcendental, walk(*trees)))
+
+
+def _solved(difference: se.Basic, x: se.Symbol) -> se.Basic | None:
+    """x from difference = 0, if that is linear in x, or in one logarithm or power whose argument is."""
+    y = se.Symbol("y")
+    holders = [
+        x,
+        *sorted((part for part in difference.atoms(se.log, se.Pow) if x in part.free_symbols), key=str),
+    ]
+    for holder in holders:
+        top = se.expand(difference.xreplace({holder: y}).as_numer_denom()[0])
+        slope = top.diff(y)
+        if slope == 0 or y in slope.free_symbols or (holder != x and x in top.free_symbols):
+            continue
+        value = -top.xreplace({y: 0}) / slope
+        if holder == x:
+            return value
+        if isinstance(holder, se.log):
+            return _solved(holder.args[0] - se.exp(value), x)
+        base, exponent = holder.args
+        if x not in base.free_symbols:
+            return _solved(exponent - se.log(value) / se.log(base), x)
+        if x not in exponent.free_symbols and not exponent.is_Integer:
+            return _solved(base - value ** (1 / exponent), x)
+    return None

@@ -1,0 +1,1 @@
+"""Real arithmetic: is a formula in polynomial signs satisfiable?"""

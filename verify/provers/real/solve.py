@@ -1,0 +1,117 @@
+"""The search over forms, case splits and Z3 calls, with a budget that grows round by round."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Literal
+
+from verify.provers.effort import Effort
+from verify.provers.real import models, nlsat, reshape
+from verify.provers.real.nlsat import Model
+from verify.provers.real.state import State
+
+ROUNDS = (0.03, 0.15, 0.6, 2.5, 10.0)
+"""Nominal seconds for each Z3 call of a round."""
+MAX_DEPTH = 5
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solution of one form of a problem."""
+
+    form: State
+    model: Model
+
+
+Outcome = Solution | Literal["unsat", "unknown"]
+
+
+def possible(state: State, effort: Effort) -> bool:
+    """False only if the problem is quickly shown to have no solution."""
+    return Problem(state, depth=MAX_DEPTH).attack(0, effort) != "unsat"
+
+
+class Problem:
+    """A state, with the forms and cases found so far, so that later rounds repeat no work."""
+
+    def __init__(self, state: State, named: Sequence[reshape.Renaming] = (), depth: int = 0) -> None:
+        self.state, self.named, self.depth = state, named, depth
+        self.forms: list[State] = []
+        self.cases: list[Problem] | None = None
+
+    def attack(self, level: int, effort: Effort) -> Outcome:
+        """Spend round `level` on the problem. Rounds are to be taken in order."""
+        fresh = []
+        for form in self._new_forms(level, effort):
+            if form.contradictory:
+                return self._refuted(form, "signs of factors", effort)
+            if all(form.formulas != other.formulas for other in self.forms):
+                self.forms.append(form)
+                fresh.append(form)
+                solution = self._solution(form, models.guess(form, 150 if level else 40), effort)
+                if solution:
+                    return solution
+        self.forms.sort(key=lambda form: (len(form.variables), form.size))
+        if self.cases is None and self.depth < MAX_DEPTH:
+            self.cases = [Problem(case, self.named, self.depth + 1) for case in reshape.cases(self.state)]
+        if level == 0 or not self.cases or self.depth == 0:
+            outcome = self._ask_z3(level, effort)
+            if outcome != "unknown":
+                return outcome
+        if not self.cases:
+            return "unknown"
+        for case in list(self.cases):
+            outcome = case.attack(level, effort)
+            if isinstance(outcome, Solution):
+                return outcome
+            if outcome == "unsat":
+                self.cases.remove(case)
+        return "unknown" if self.cases else "unsat"
+
+    def _new_forms(self, level: int, effort: Effort) -> Iterator[State]:
+        if self.state.contradictory:
+            yield self.state
+        if level > 2 or (level and self.cases):
+            return
+        starts = [self.state, *islice(reshape.renamings(self.state, self.named), (1, 3, 5)[level])]
+        for start in starts:
+            for form in islice(reshape.eliminations(start, effort), (1, 3, 6)[level]):
+                yield form
+                smaller = reshape.projected(form, effort)
+                yield smaller
+                for base in dict.fromkeys([smaller, form] if level else [smaller]):
+                    slack = reshape.slackened(base, effort, (3, 12, 40)[level])
+                    yield slack
+                    yield reshape.projected(slack, effort)
+
+    def _ask_z3(self, level: int, effort: Effort) -> Outcome:
+        plain = [self.state] if level and self.state not in self.forms else []
+        forms = [*self.forms[: 2 if self.cases or level == 0 else 6], *plain]
+        for order in [level % 3] if self.cases or level == 0 else [0, 1, 2 + level][: 3 if level < 4 else 1]:
+            for form in forms:
+                if form.size > 3000 * (level + 1):
+                    continue
+                answer = nlsat.check(form, ROUNDS[level], effort, order)
+                if answer == "unsat":
+                    effort.rests_on_z3 = True
+                    return self._refuted(form, "Z3", effort)
+                if isinstance(answer, dict) and (solution := self._solution(form, answer, effort)):
+                    return solution
+        return "unknown"
+
+    @staticmethod
+    def _solution(form: State, model: Model | None, effort: Effort) -> Solution | None:
+        """A projection forgets `!=`, so its solutions count only if they can be carried back."""
+        if model is None:
+            return None
+        if any(move.variable is not None and move.value is None for move in form.moves()):
+            if models.carried_back(form, model, effort) is None:
+                return None
+        return Solution(form, model)
+
+    @staticmethod
+    def _refuted(form: State, closer: str, effort: Effort) -> Outcome:
+        effort.used(*(move.tactic for move in reversed(form.moves())), closer)
+        return "unsat"

@@ -1,0 +1,110 @@
+"""Hypothesis tries each claim at exact points that meet its hypotheses, as a check on the provers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import islice
+
+from verify.kernel.evaluate import Evaluator
+from verify.language.tree import Expr, lift
+from verify.obligations import Assignment, Scope, Unsupported
+from verify.provers.effort import Effort, OutOfTime
+from verify.provers.lowering.case import explore
+from verify.provers.points import Anchor, Space, instances, solved_forms, transcendental
+from verify.provers.real.logic import NEG, ZERO
+from verify.provers.real.solve import Problem, Solution
+
+Found = tuple[Assignment, Evaluator]
+OVERDRAW = 3
+"""Examples drawn for each one wanted: some repeat a point, and some miss the scope."""
+
+
+@lru_cache(maxsize=64)
+def _examples(width: int, count: int) -> tuple[tuple[Fraction, ...], ...]:
+    """Vectors of rationals from Hypothesis, the same on every run."""
+    from hypothesis import HealthCheck, Phase, given, seed, settings
+    from hypothesis import strategies as st
+
+    drawn: list[tuple[Fraction, ...]] = []
+    # Sampled from fixed lists: Hypothesis mixes constants from the loaded modules into `integers()`.
+    number = st.builds(
+        Fraction,
+        st.sampled_from([*range(1, 25), 0, *range(-1, -25, -1), 97]),
+        st.sampled_from([1, 2, 3, 4, 5, 7, 8, 10, 12, 16, 25, 50, 100]),
+    )
+
+    @seed(0)
+    @settings(
+        max_examples=count,
+        database=None,
+        deadline=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.tuples(*[number] * width))
+    def collect(vector: tuple[Fraction, ...]) -> None:
+        drawn.append(vector)
+
+    collect()
+    return tuple(drawn)
+
+
+class Sampler:
+    """Turns a vector of rationals into an admissible point: directly, or by moving a solver's solution."""
+
+    def __init__(self, scope: Scope, effort: Effort) -> None:
+        self.scope, self.effort = scope, effort
+        self.spaces = [Space(scope)]
+        if self.spaces[0].implicit and transcendental(*scope.hypotheses):
+            self.spaces += [Space(scope.given(solved)) for solved in islice(solved_forms(scope), 2)]
+        self._anchors: list[Anchor] | None = None
+
+    def anchors(self) -> list[Anchor]:
+        if self._anchors is None:
+            self._anchors = []
+            scopes = instances(self.scope) if transcendental(*self.scope.hypotheses) else iter(())
+            for scope in [*islice(scopes, 6)] or [self.scope]:
+                for case, _ in islice(explore(scope, lambda case: None, self.effort), 3):
+                    problem = Problem(case.state, case.renamings())
+                    outcomes = (problem.attack(level, self.effort) for level in range(3))
+                    outcome = next((o for o in outcomes if o != "unknown"), None)
+                    if isinstance(outcome, Solution):
+                        self._anchors.append(Anchor(case, outcome).tidied(self.effort))
+        return self._anchors
+
+    def point(self, vector: Sequence[Fraction], turn: int) -> Found | None:
+        for space in self.spaces:
+            if not space.implicit or space is not self.spaces[0]:
+                values = [
+                    v if mask & NEG else abs(v) if v or mask & ZERO else Fraction(1)
+                    for v, mask in zip(vector, space.masks, strict=False)
+                ]
+                if found := space.complete(dict(zip(space.free, map(lift, values), strict=True))):
+                    return found
+        anchors = self.anchors()
+        return anchors[turn % len(anchors)].near(vector, self.effort) if anchors else None
+
+
+def sample(scope: Scope, count: int, effort: Effort, visit: Callable[[Assignment, Evaluator], bool]) -> int:
+    """Call `visit` at up to `count` distinct admissible points, until it returns False. Returns how many."""
+    seen: set[tuple[Expr, ...]] = set()
+    try:
+        sampler = Sampler(scope, effort)
+        repeats = 0
+        for turn, vector in enumerate(_examples(8 * (len(scope.names) // 8 + 1) + 4, OVERDRAW * count)):
+            effort.check()
+            found = sampler.point(vector, turn)
+            key = tuple(found[0][name] for name in scope.names) if found else None
+            if found is None or key is None or key in seen:
+                repeats += 1
+                if repeats >= 12 + 2 * len(seen):
+                    break
+                continue
+            seen.add(key)
+            if not visit(*found) or len(seen) == count or not sampler.spaces[0].free:
+                break
+    except (OutOfTime, Unsupported):
+        pass
+    return len(seen)
