@@ -1,0 +1,1 @@
+"""From a manuscript in LaTeX or Markdown to a draft audit file, and back to what it leaves out."""

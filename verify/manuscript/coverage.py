@@ -1,0 +1,37 @@
+"""The displayed formulas of a manuscript that an audit file says nothing about."""
+
+from __future__ import annotations
+
+from verify.audit.model import Claim, Paper
+from verify.manuscript.document import Display, Document
+
+_WIDTH = 90
+
+
+def uncovered(paper: Paper, document: Document) -> list[Display]:
+    """The displays that no claim's `lines` fall in. `where` ends with the file's name if it is an input."""
+    inputs = {display.file for display in document.displays} - {""}
+
+    def file_of(claim: Claim) -> str:
+        return name if (name := (claim.where or "").rpartition(", ")[2]) in inputs else ""
+
+    covered = {(file_of(claim), line) for claim in paper.claims for line in claim.lines}
+    return [
+        display
+        for display in document.displays
+        if covered.isdisjoint((display.file, line) for line in range(display.first, display.last + 1))
+    ]
+
+
+def describe_coverage(paper: Paper, document: Document) -> str:
+    missing, total, main = uncovered(paper, document), len(document.displays), document.files[0]
+    rows = []
+    for display in missing:
+        formula = display.text if len(display.text) <= _WIDTH else display.text[: _WIDTH - 3] + "..."
+        place = f"{main.parent / display.file if display.file else main}:{display.first}"
+        where = display.where.removesuffix(display.file).rstrip(", ")
+        rows.append(f"{place}: {f'{where}: ' if where else ''}{formula}")
+    rows.append(f"{total - len(missing)} of {total} displayed formulas are covered; {len(missing)} are not.")
+    if unplaced := sum(not claim.lines for claim in paper.claims):
+        rows.append(f"Claims without `lines`, which cover nothing: {unplaced}.")
+    return "\n".join("".join(char if char.isprintable() else " " for char in row) for row in rows)
