@@ -133,6 +133,7 @@ def test_the_caret_is_under_the_cause(body):
         ("printed = 'x = 1'\nsays = \"about \\beta\"", "single quotes"),
         ("printed = x", "go in quotes"),
         ("printed = “x”", "straight quotes"),
+        ("printed\u00a0= 'x'", "no-break"),
         ("printed = true", "must be a formula"),
         ("printed = 'x'", "statement is needed"),
         ("kind = 'jacobain'", "did you mean `jacobian`"),

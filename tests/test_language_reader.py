@@ -138,6 +138,9 @@ REFUSALS = table(r"""
     PG(u) :: subs(G
     x(0) :: ambiguous
     x(t) :: ambiguous
+    P(1,0) :: ambiguous
+    x^{(1)} :: ambiguous
+    sqrt[3]{x} :: ambiguous
     u*-1 :: ambiguous
     u*(1 - u*) :: ambiguous
     u ∗ v :: star
@@ -278,6 +281,22 @@ def test_limits_see_through_abbreviations():
     with pytest.raises(FormulaError, match="too large"):
         for level in range(40):
             names.declare(f"a{level + 1}", read_expression(f"a{level} + a{level}", names))
+
+
+@pytest.mark.parametrize(
+    ("polynomial", "count"),
+    [
+        ("x", 1),
+        ("-x^3 + 3x - 1", 3),
+        ("x^4 + x - 1", 2),
+        ("x^5 - x - 1", 1),
+        ("x^200 - 20000x^2 + 400x - 2", 4),
+    ],
+)
+def test_algebraic_numbers_are_counted_exactly(polynomial, count):
+    assert read(f"CRootOf({polynomial}, {count - 1})", WORDS).index == count - 1
+    with pytest.raises(FormulaError, match=f"has {count} real"):
+        read(f"CRootOf({polynomial}, {count})", WORDS)
 
 
 def test_long_sums_stay_flat():

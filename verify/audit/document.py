@@ -79,7 +79,8 @@ class Document:
         )
 
     def _parse(self) -> None:
-        parts, done = [], 0
+        parts: list[str] = []
+        done = 0
         for key, (start, written) in sorted(self._values.items(), key=lambda item: item[1]):
             if written[0] != '"' or "\\" not in written:
                 continue
@@ -112,6 +113,8 @@ class Document:
             cause += ": a key or a table is given twice (each claim starts with [[claim]])"
         elif self.text[offset : offset + 1] in tuple("“”‘’"):
             cause += ": use straight quotes"
+        elif self.text[offset : offset + 1] in ("\u00a0", "\u200b", "\u202f", "\u3000"):
+            cause += ": this is a no-break or invisible space; type an ordinary one"
         elif cause == "Invalid value":
             cause += ": formulas and text go in quotes, '...'"
         elif self.text[offset - 1 : offset] == "'":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -32,14 +33,21 @@ def loads(text: str, path: Path = Path("<text>")) -> Paper:
     """Read the text of an audit file; `path` names it in messages."""
     document = Document(text, path)
     version = document.data.get("format", FORMAT)
-    if type(version) is not int or version != FORMAT:
+    if version is True or version not in (FORMAT, str(FORMAT)):
         newer = type(version) is int and version > FORMAT
         cause = "this file is in a newer format: upgrade ode-errata" if newer else "write `format = 1`"
         document.report(("format",), f"{cause} (this version reads format {FORMAT})", 0)
         document.check()
     if not document.data:
         document.report((), "the file is empty: an audit file has [symbols] and [[claim]] tables")
-    return _Loader(document).paper()
+    # Loading makes many lasting objects, and the collector's passes over them would outgrow the work itself.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _Loader(document).paper()
+    finally:
+        if collecting:
+            gc.enable()
 
 
 class _Loader:

@@ -44,7 +44,8 @@ _TOKEN = re.compile(
     rf"|(?P<run>[{LETTER}](?:[{LETTER}{ACCENT}0-9'∗⁺⁻]|_\{{[^{{}}]*\}}|_(?=\w))*)"
     r"|(?P<number>[0-9]+(?:(?:\.|\{,\}|\{\.\})[0-9]+|\.(?=[ )*/+-]))?|\.[0-9]+)"
     r"|(?P<gap>&|~|\\\\|\{ ?\})|(?P<open>[(\[{⦃⟦])|(?P<close>[)\]}⦄⟧])|(?P<bar>\|)"
-    r"|(?P<environment>\\(?:begin ?\{array\} ?\{[lcr| ]*\}|(?:begin|end) ?\{(?:[pbB]?matrix|smallmatrix|array)\}))"
+    r"|(?P<environment>\\(?:begin ?\{array\} ?\{[lcr| ]*\}"
+    r"|(?:begin|end) ?\{(?:[pbB]?matrix|smallmatrix|array)\}))"
     r"|(?P<command>\\[A-Za-z]+|√)|(?P<sign><=>|==>|=>|==|<>|[<>!]=|\*\*|.))",
     re.DOTALL,
 )
@@ -198,6 +199,8 @@ class Lexer:
         if digits.isdigit() and not in_arguments and (match := _COMMA_DIGITS.match(text, self.end)):
             digits, self.end = digits + match[0], match.end()
         whole, _, fraction = re.sub(r"\{[,.]\}|,", ".", digits).partition(".")
+        if digits.endswith(",0") and text[self.start - 1 : self.start] + self.ahead[:1] == "()":
+            raise FormulaError("ambiguous: write a decimal with a point, and a value at a point with subs")
         if _THOUSANDS.fullmatch(digits):
             raise ambiguous(whole + fraction, f"{whole}.{fraction}", 0)
         if self.last == "VALUE" and self.tokens[-1][:1] in ".0123456789" and not self._after_exponent():
@@ -262,6 +265,8 @@ class Lexer:
             return
         if sign == "∗" and (self.source.text[self.start - 1] != " " or self._may_be_starred()):
             raise FormulaError("a star is part of a declared name, as in `u^*`; write a product with `*`")
+        if sign == "^" and (label := re.match(r"\{\(([0-9])\)\}", self.ahead)):
+            raise ambiguous(f"x^{label[1]}", f"x_{label[1]}", 0)
         if sign not in _SIGNS:
             shown = f"`{sign}`" if sign.isprintable() else f"character U+{ord(sign):04X}"
             raise FormulaError(f"unexpected {shown}" + (f": {_ADVICE[sign]}" if sign in _ADVICE else ""))
@@ -317,6 +322,8 @@ class Lexer:
         if match := _FUNCTION_POWER.match(self.source.text, self.end):
             power, self.end = int(match[1] or match[2]), match.end()
         ahead = self.ahead.lstrip()
+        if name == "sqrt" and re.match(r"\[\w+\][({]", ahead):
+            raise ambiguous("\\sqrt[n]{x}", "sqrt(n)*x", 0)
         if ahead.startswith(("^", "_")):
             raise FormulaError(f"`{name}` takes no subscript, and only a positive whole power: `{name}^2 x`")
         operation = Operation("log" if name == "ln" else name, power, typeset)
@@ -340,7 +347,10 @@ class Lexer:
         if letter in self.vocabulary.spellings:
             if top.strip() and not self._meaning(top) and not re.fullmatch(r"\(.*\) ?", top):
                 return False
-            raise ambiguous(f"diff({top or '...'}, {variables[0]})", f"d*{top or 1}/(d*{variables[0]})", 0)
+            raise FormulaError(
+                "ambiguous, as d is declared: write a quotient with `*`, a partial derivative with "
+                "\\partial, and a derivative along orbits as a claim of kind `derivative`"
+            )
         if top.strip():
             self.emit("DERIVATIVE", Operation(letter, variables=tuple(variables)))
             self.source.splice(match.end(3) + 1, match.end(), "")

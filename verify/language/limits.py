@@ -60,7 +60,7 @@ def _measure(tree: t.Node, room: int) -> _Measure:
 def _growth(tree: t.Node, inner: list[_Measure]) -> tuple[float, float]:
     if isinstance(tree, t.Num):
         digits = math.log10(max(tree.value.numerator, tree.value.denominator))
-        return digits, float(min(tree.value, 10**300) if digits > 300 else tree.value)
+        return digits, 1e300 if digits > 300 and tree.value > 1 else float(tree.value)
     if not inner:
         return 1, 1
     degrees, values = [m.degree for m in inner], [m.value for m in inner]

@@ -10,6 +10,7 @@ from verify.language.limits import MAX_DIGITS, MAX_EXPONENT
 from verify.language.tree import Num, Root
 
 MAX_ROOT_DEGREE = 200
+MAX_ROOT_WORK = 500_000
 _ROOT = re.compile(r"CRootOf\(([^(),]+),([0-9]{1,4})\)")
 _TERM = re.compile(r"([-+])(?:([0-9]{1,1000})(?:\*(?=[A-Za-z]))?)?(?:([A-Za-z])(?:\^([0-9]{1,9}))?)?")
 
@@ -46,13 +47,26 @@ def algebraic(text: str) -> Root:
         raise usage
     while not coefficients[-1]:
         coefficients.pop()
-
-    from flint import fmpz_poly
-
-    roots = fmpz_poly(coefficients).complex_roots()
-    if any(multiplicity > 1 for _, multiplicity in roots):
-        raise FormulaError("CRootOf takes a polynomial without repeated roots")
-    real = sum(root.imag.is_zero() for root, _ in roots)
+    real = _count_real_roots(coefficients)
     if int(match[2]) >= real:
         raise FormulaError(f"this polynomial has {real} real root(s), and CRootOf counts them from 0")
     return Root(tuple(coefficients), int(match[2]))
+
+
+def _count_real_roots(coefficients: list[int]) -> int:
+    """By Sturm's theorem: isolating the roots instead takes minutes when two of them are very close."""
+    from flint import fmpq_poly
+
+    if len(coefficients) ** 2 * len(str(max(abs(c) for c in coefficients))) > MAX_ROOT_WORK:
+        raise FormulaError("the coefficients of this CRootOf are too large for its degree")
+    before = fmpq_poly(coefficients)
+    current, count = before.derivative(), 0
+    while current.degree() >= 0:
+        if (before.degree() - current.degree()) % 2:
+            count += 1 if before[before.degree()] * current[current.degree()] > 0 else -1
+        before, current = current, -(before % current)
+        if current.degree() >= 0:
+            current /= abs(current[current.degree()])
+    if before.degree() > 0:
+        raise FormulaError("CRootOf takes a polynomial without repeated roots")
+    return count

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from verify.language.errors import FormulaError
 
@@ -71,13 +71,13 @@ class Source:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.origins: Sequence[int] = range(len(text) + 1)
+        self.origins = list(range(len(text) + 1))
 
     def error(self, message: str, index: int) -> FormulaError:
         return FormulaError(message, self.origins[index])
 
     def splice(self, start: int, end: int, new: str) -> None:
-        self.origins = [*self.origins[:start], *[self.origins[start]] * len(new), *self.origins[end:]]
+        self.origins[start:end] = [self.origins[start]] * len(new)
         self.text = self.text[:start] + new + self.text[end:]
 
     def rewrite(self, pattern: re.Pattern[str], change: str | Callable[[re.Match[str]], str]) -> None:
@@ -175,7 +175,7 @@ _STEPS: list[_Step] = [
         ("\\", r"\\([A-Za-z]+|.)", _command),
         ("", r"  +", " "),
         ("\\", rf"([_^]?) ?\\({FONTS}) ?\{{([^{{}}]*)\}}(?=( ?\^)?)", lambda m: _spaced(m, _font(m))),
-        ("\\", rf"\\(?:{FONTS}|boxed) ?(?=\{{)|\\(?:{FONTS}) ", ""),
+        ("\\", rf"\\(?:{FONTS}|boxed) ?(?=\{{)|\\(?:{FONTS}) ", " "),
         (
             "\\",
             rf"\\({'|'.join(ACCENTS)})(?: ?\{{ ?(?P<braced>{'|'.join(GREEK)}|[{LETTER}]) ?"
