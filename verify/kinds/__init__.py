@@ -1,35 +1,44 @@
-"""Each kind of claim states obligations. It proves nothing and makes no verdict."""
+"""Each kind of claim states obligations. It makes no verdict."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from importlib import import_module
 
 from verify.audit.model import Assertion
-from verify.kinds import formulas, hopf, invariant, linearisation, orbital, stability, transform
-from verify.obligations import Argument, Unsupported
+from verify.obligations import Argument
 
-KINDS: dict[str, Callable[[Assertion], Argument]] = {
-    "formula": formulas.formula,
-    "exists": formulas.exists,
-    "roots": formulas.roots,
-    "transform": transform.transform,
-    "equilibrium": linearisation.equilibrium,
-    "jacobian": linearisation.jacobian,
-    "determinant": linearisation.determinant,
-    "trace": linearisation.trace,
-    "eigenvalues": linearisation.eigenvalues,
-    "characteristic": linearisation.characteristic,
-    "stability": stability.stability,
-    "transversality": hopf.transversality,
-    "hopf": hopf.hopf,
-    "derivative": orbital.derivative,
-    "lyapunov": orbital.lyapunov,
-    "dulac": orbital.dulac,
-    "invariant": invariant.invariant,
+KINDS = {
+    "formula": "formulas.formula",
+    "exists": "formulas.exists",
+    "roots": "formulas.roots",
+    "transform": "transform.transform",
+    "equilibrium": "linearisation.equilibrium",
+    "equilibria": "equilibria.equilibria",
+    "jacobian": "linearisation.jacobian",
+    "determinant": "linearisation.determinant",
+    "trace": "linearisation.trace",
+    "eigenvalues": "linearisation.eigenvalues",
+    "characteristic": "linearisation.characteristic",
+    "stability": "stability.stability",
+    "reproduction": "reproduction.reproduction",
+    "transversality": "hopf.transversality",
+    "hopf": "hopf.hopf",
+    "bifurcation": "bifurcation.bifurcation",
+    "local": "local.local",
+    "derivative": "orbital.derivative",
+    "lyapunov": "orbital.lyapunov",
+    "dulac": "orbital.dulac",
+    "invariant": "invariant.invariant",
+    "bounded": "bounded.bounded",
+    "permanent": "permanent.permanent",
+    "global-stability": "global_stability.global_stability",
+    "connection": "connection.connection",
+    "limit-cycle": "cycle.limit_cycle",
 }
+"""The module and function of each kind. They are imported when first used, since some need SciPy."""
 
 
 def argue(assertion: Assertion) -> Argument:
-    if assertion.kind not in KINDS:
-        raise Unsupported(f"there is no checker for the kind {assertion.kind}")
-    return KINDS[assertion.kind](assertion)
+    module, function = KINDS[assertion.kind].split(".")
+    argument: Argument = getattr(import_module(f"{__name__}.{module}"), function)(assertion)
+    return argument
