@@ -57,3 +57,8 @@ def test_a_pole_is_no_nullcline():
 def test_no_portrait(model, values, marked, message):
     with pytest.raises(ValueError, match=message):
         portrait_svg(model, values, marked)
+
+
+def test_a_relaxation_cycle_is_drawn():
+    (cycle,) = compose(Field(VAN_DER_POL, {"a": 100}), []).cycles
+    assert cycle.period == pytest.approx(162.837, rel=1e-4)

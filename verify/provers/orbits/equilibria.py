@@ -108,7 +108,7 @@ def find_equilibria(field: Field, positive: bool = False, hints: Sequence[Vector
             if not (positive and min(point) < 0) and not any(same(point, other) for other in points):
                 points.append(point)
     found = [classify(field, point) for point in sorted(points)]
-    flat = [e for e in found if e.type == "non-hyperbolic" and min(map(abs, e.eigenvalues)) < 1e-9]
+    flat = [e for e in found if e.type.startswith("non-") and min(map(abs, e.eigenvalues), default=0) < 1e-9]
     return [replace(e, type="non-isolated") if len(flat) > 8 and e in flat else e for e in found]
 
 

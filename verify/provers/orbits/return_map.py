@@ -18,7 +18,7 @@ from scipy.optimize import brentq, minimize_scalar
 from verify.provers.orbits.equilibria import Equilibrium
 from verify.provers.orbits.field import Field
 from verify.provers.orbits.floquet import Cycle
-from verify.provers.orbits.flow import Orbit, Spiral, State, Turning, follow
+from verify.provers.orbits.flow import Orbit, OutOfTime, Spiral, State, Turning, follow
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,14 @@ class Effort:
     """Bisections towards each place where orbits stop returning; cycles crowd against such a loop."""
     dips: int
     """Extra samples in each dip of the displacement, where a close pair of cycles may hide."""
+    steps: int
+    """Integration steps allowed for one turn."""
 
 
-THOROUGH = Effort(1e-9, (1e-4, 1e-3, 3e-3, *np.geomspace(0.01, 10, 36), *np.geomspace(15, 1e7, 16)), 22, 14)
-QUICK = Effort(1e-7, (0.004, *np.geomspace(0.02, 8, 12)), 9, 6)
+THOROUGH = Effort(
+    1e-9, (1e-4, 1e-3, 3e-3, *np.geomspace(0.01, 10, 36), *np.geomspace(15, 1e7, 16)), 22, 14, 10_000
+)
+QUICK = Effort(1e-7, (0.004, *np.geomspace(0.02, 8, 12)), 9, 6, 2500)
 
 
 @dataclass(frozen=True)
@@ -56,8 +60,17 @@ class _NoReturn(Exception):
 class ReturnMap:
     """A survey of the displacement along the ray. `samples` and `unresolved` fill as `cycles` runs."""
 
-    def __init__(self, field: Field, centre: Equilibrium, effort: Effort, deadline: float = math.inf) -> None:
+    def __init__(
+        self,
+        field: Field,
+        centre: Equilibrium,
+        effort: Effort,
+        deadline: float = math.inf,
+        budget: float = math.inf,
+    ) -> None:
         self.field, self.centre, self.effort, self.deadline = field, centre, effort, deadline
+        self.budget = budget
+        """Integration steps left. Running out raises OutOfTime, like the deadline, but reproducibly."""
         self.x, self.y = centre.point
         self.unit = abs(self.x) or 1.0
         self.samples: dict[float, Sample] = {}
@@ -152,7 +165,7 @@ class ReturnMap:
 
         def stop(point: State) -> bool:
             angle = winding.add(point[0] - x, (point[1] - y) / aspect)
-            gone = abs(point[0] - x) > 1e4 * (radius + self.unit)
+            gone = max(abs(point[0] - x), abs(point[1] - y) / aspect / 10) > 1e4 * (radius + self.unit)
             return abs(angle) >= math.tau or gone or fallen(point) or circling(point)
 
         orbit = follow(
@@ -161,10 +174,14 @@ class ReturnMap:
             backward=backward,
             tolerance=tolerance,
             scale=min(radius, self.unit),
+            steps=self.effort.steps,
             deadline=self.deadline,
             stop=stop,
             onto=lambda point: point[1] - y,
         )
+        self.budget -= len(orbit.times)
+        if self.budget < 0:
+            raise OutOfTime
         if abs(winding.angle) >= math.tau:
             return float(orbit.points[-1, 0] - x), orbit
         return (0.0 if fallen(orbit.points[-1]) else None), orbit

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from scipy.spatial import KDTree
 from verify.provers.orbits.equilibria import Equilibrium, extent, find_equilibria
 from verify.provers.orbits.field import Array, Field
 from verify.provers.orbits.floquet import Cycle
-from verify.provers.orbits.flow import Spiral, State, follow
+from verify.provers.orbits.flow import OutOfTime, Spiral, State, follow
 from verify.provers.orbits.manifolds import eigendirection
 from verify.provers.orbits.return_map import QUICK, ReturnMap
 
@@ -86,13 +87,16 @@ def _is_population(field: Field, marked: Sequence[Array]) -> bool:
 
 def _cycles(field: Field, equilibria: list[Equilibrium], quadrant: bool) -> list[Cycle]:
     cycles: list[Cycle] = []
-    for centre in equilibria:
-        on_axis = any(
-            x == 0 and (kept or quadrant) for x, kept in zip(centre.point, field.invariant, strict=True)
-        )
-        if centre.type != "saddle" and not on_axis:
-            reach = 8 * max(abs(centre.point[0]), extent([e.point for e in equilibria])[0])
-            for cycle in ReturnMap(field, centre, QUICK).cycles(reach):
+    centres = [
+        e
+        for e in equilibria
+        if e.type not in ("saddle", "non-smooth")
+        and not any(x == 0 and (kept or quadrant) for x, kept in zip(e.point, field.invariant, strict=True))
+    ]
+    for centre in centres:
+        reach = 8 * max(abs(centre.point[0]), extent([e.point for e in equilibria])[0])
+        with contextlib.suppress(OutOfTime):
+            for cycle in ReturnMap(field, centre, QUICK, budget=50_000 / len(centres)).cycles(reach):
                 if not any(_same_cycle(cycle, other) for other in cycles):
                     cycles.append(cycle)
     return cycles
