@@ -66,7 +66,9 @@ def misbehave(order, seconds):
             return Result("undecided", reason="no method applies")
         case "slow":
             time.sleep(seconds)
-            return Result("undecided", reason="out of time")
+            return Result("undecided", reason="nothing worked")
+        case "hurried":
+            return Result("undecided", reason="The time limit ran out.")
         case "setting":
             import colorsys
 

@@ -17,8 +17,6 @@ from verify.runner.fingerprint import engine_version
 from verify.runner.jobs import Job, Outcome, decode, encode
 
 STALE_SECONDS = 14 * 24 * 3600
-TIMED_OUT = 0.8
-"""An engine that gives up after this share of its budget has run out of time, not of methods."""
 
 
 def default_folder() -> Path:
@@ -48,8 +46,7 @@ class Cache:
 
     def put(self, key: str, job: Job, outcome: Outcome) -> None:
         result = outcome.result
-        timed_out = not _exact(result) and result.seconds >= TIMED_OUT * job.seconds
-        if timed_out or not outcome.complete:
+        if _timed_out(result, job) or not outcome.complete:
             return
         payload = encode({"limit": job.seconds, "result": result})
         with contextlib.suppress(OSError):
@@ -72,6 +69,12 @@ class Cache:
 
 def _exact(result: Result) -> bool:
     return result.verdict in ("proved", "refuted", "vacuous")
+
+
+def _timed_out(result: Result, job: Job) -> bool:
+    """Whether the engine ran out of time, not of methods: by the clock, or by its own word."""
+    said = re.search("time limit|out of time", result.reason or "")
+    return not _exact(result) and (said is not None or result.seconds >= 0.8 * job.seconds)
 
 
 def _would_stay(result: Result, limit: float, job: Job) -> bool:
