@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 from verify.audit.model import Claim, Paper
 from verify.manuscript.document import Display, Document
 
 _WIDTH = 90
+_WRAPPING = re.compile(r"\\(?:begin|end)\{(?:equation|align|gather|eqnarray)\w*\*?\}|\\label\{[^{}]*\}")
 
 
 def uncovered(paper: Paper, document: Document) -> list[Display]:
@@ -27,7 +30,8 @@ def describe_coverage(paper: Paper, document: Document) -> str:
     missing, total, main = uncovered(paper, document), len(document.displays), document.files[0]
     rows = []
     for display in missing:
-        formula = display.text if len(display.text) <= _WIDTH else display.text[: _WIDTH - 3] + "..."
+        formula = " ".join(_WRAPPING.sub(" ", display.text).split())
+        formula = formula if len(formula) <= _WIDTH else formula[: _WIDTH - 3] + "..."
         place = f"{main.parent / display.file if display.file else main}:{display.first}"
         where = display.where.removesuffix(display.file).rstrip(", ")
         rows.append(f"{place}: {f'{where}: ' if where else ''}{formula}")

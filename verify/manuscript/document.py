@@ -7,10 +7,12 @@ import unicodedata
 from bisect import bisect_left
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
 
 from pylatexenc.latexwalker import LatexWalkerError
 
+from verify.language.limits import MAX_BRACKETS
 from verify.manuscript import wording
 from verify.manuscript.macros import argument
 from verify.manuscript.markdown import markdown_spans
@@ -93,11 +95,9 @@ class Document:
         return any(map(wording.POPULATIONS.search, self.sentences))
 
     def sentence_of(self, clause: Clause) -> list[Clause]:
-        """The clauses of its sentence, itself among them."""
-        start = bisect_left(self.clauses, clause.sentence, key=lambda each: each.sentence)
-        return self.clauses[
-            start : bisect_left(self.clauses, clause.sentence + 1, key=lambda each: each.sentence)
-        ]
+        """The clauses of its sentence, itself among them; within bounds, as a table has no full stops."""
+        near = self.clauses[max(clause.index - 25, 0) : clause.index + 25]
+        return [each for each in near if each.sentence == clause.sentence]
 
 
 def read_document(path: Path) -> Document:
@@ -175,15 +175,16 @@ class _Builder:
         first, last = self.origin(span.start), self.origin(span.start + len(span.text))
         where = ", ".join(filter(None, (span.statement or span.section, first.file)))
         self.after_display = span.kind == "display"
-        if len(span.text) > MAX_FORMULA:
+        excessive = _is_excessive(span.text)
+        if excessive:
             self.document.warnings.append(
-                f"{first.file or self.document.files[0]}:{first.line}: formula too long; skipped"
+                f"{first.file or self.document.files[0]}:{first.line}: formula too long or too deep; skipped"
             )
             found, labels = [], []
         else:
             found, labels = list(pieces(span.text)), [*self.labels, *map(fold, tags(span.text))]
         self.labels = []
-        if self.after_display and (found or len(span.text) > MAX_FORMULA):
+        if self.after_display and (found or excessive):
             end = last.line if last.file == first.file else first.line
             self.document.displays.append(
                 Display(first.file, first.line, end, where, " ".join(span.text.split()))
@@ -216,6 +217,11 @@ class _Builder:
             clauses.append(Clause(len(clauses), piece.sides, piece.relations, *place, *context, labels))
             sentences[-1] += "$"
         self.before = ""
+
+
+def _is_excessive(formula: str) -> bool:
+    steps = (1 if bracket in "([{" else -1 for bracket in re.findall(r"[][(){}]", formula))
+    return len(formula) > MAX_FORMULA or max(accumulate(steps), default=0) > MAX_BRACKETS
 
 
 def _continues(last: Clause, piece: Piece) -> bool:

@@ -15,7 +15,7 @@ from verify.manuscript.entries import Entry
 from verify.manuscript.glossary import Glossary
 from verify.manuscript.identities import equalities, equilibria
 from verify.manuscript.jacobians import Linearisations
-from verify.manuscript.notation import application, name_of
+from verify.manuscript.notation import is_label
 from verify.manuscript.signs import guess_signs
 from verify.manuscript.systems import Model, find_models
 from verify.manuscript.writer import write
@@ -81,7 +81,7 @@ def _unplaced(clause: Clause) -> list[Entry]:
         or {"in", "other"} & set(clause.relations)
     ):
         return []
-    if clause.relations == ("=",) and (name_of(clause.sides[0]) or application(clause.sides[0])):
+    if clause.relations == ("=",) and is_label(clause.sides[0]):
         doubt = "a definition or a solution, not an identity; to check it, put what it solves in `given`"
     elif set(clause.relations) == {"="}:
         doubt = "it may be an equation to solve, or rest on one"

@@ -26,6 +26,8 @@ class Entry:
     doubt: str | None = None
     also: tuple[Clause, ...] = ()
     """The other clauses that its formula is put together from."""
+    matrix: Clause | None = None
+    """For a determinant or a trace, the printed Jacobian that it is taken from."""
 
     @property
     def trees(self) -> list[Node]:

@@ -75,6 +75,8 @@ class Linearisations:
         try:
             if any(len(row) != len(rows) for rows in grids for row in rows):
                 raise Doubt("the matrix is not square")
+            if wording.TRANSFORMED.search(clause.lead):
+                raise Doubt("it may be a matrix derived from the Jacobian")
             setting = self._setting(head, clause, len(grids[-1]), names)
         except Doubt as doubt:
             self.matrices.append((head, clause, doubt))
@@ -104,7 +106,10 @@ class Linearisations:
         if len(trees) == len(entries) == len(rows) ** 2 and (len(rows) > 2 or not sources):
             matrix = Matrix(tuple(tuple(trees[n : n + len(rows)]) for n in range(0, len(trees), len(rows))))
             entries = [replace(base, printed=matrix, also=sources)]
-        elif 2 * len(trees) < len(entries):
+        elif 2 * len(trees) < len(entries) or all(
+            e.doubt for e in entries if e.entry and len(set(e.entry)) == 1
+        ):
+            # With no diagonal entry to go by, it may as well be `\lambda I - J`.
             whole = r"\begin{pmatrix} " + r" \\ ".join(map(" & ".join, rows)) + r" \end{pmatrix}"
             entries = [
                 replace(base, printed=as_latex(whole), doubt=next(e.doubt for e in entries if e.doubt))
@@ -195,9 +200,10 @@ class Linearisations:
         except Doubt as doubt:
             yield Entry(kind, clause, as_latex(texts[-1]), doubt=str(doubt))
             return
+        matrix = next((source for _, source, other in reversed(self.matrices) if other == setting), None)
         entries = []
         for text in texts:
-            entry = Entry(kind, clause, as_latex(text), setting.model, setting.at)
+            entry = Entry(kind, clause, as_latex(text), setting.model, setting.at, matrix=matrix)
             try:
                 if wording.PREMISE.search(clause.before) and not names_in(text):
                     raise Doubt("it is a condition, not a result")

@@ -109,6 +109,12 @@ def application(text: str) -> tuple[str, list[str]] | None:
     return whole[0] if whole else None
 
 
+def is_label(text: str) -> bool:
+    """Whether `text` is a name, or `f(x, y)`."""
+    applied = application(text)
+    return bool(name_of(text) or (applied and all(map(name_of, applied[1]))))
+
+
 def derivative(text: str) -> tuple[str, str] | None:
     """The variable and the factor before it, if `text` is a time derivative."""
     text = respell(text)

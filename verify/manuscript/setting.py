@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
@@ -89,6 +89,9 @@ def spots_mentioned(clauses: Sequence[Clause], prose: str, model: Model, glossar
 def locate(model: Model, spot: Spot, glossary: Glossary) -> Setting:
     if len(spot.coordinates) != len(model.variables):
         raise Doubt(f"its point does not have the system's {len(model.variables)} coordinates")
+    letters = tuple((name_of(text) or "").rstrip("^*") for text in spot.coordinates)
+    if letters != model.variables and sorted(letters) == sorted(model.variables):
+        raise Doubt("its variables are in another order than the system's")
     if spot.clause.index < model.window.start:
         raise Doubt(f"its point, on line {spot.clause.lines[0]}, may be another system's")
     # A closed form printed before the system is that of an earlier system's equilibrium.
@@ -146,16 +149,22 @@ def chain(sides: Sequence[Expr], relations: Sequence[str]) -> Statement:
     return links[0] if len(links) == 1 else Chain(links)
 
 
-def premises(clause: Clause, glossary: Glossary) -> Iterator[Clause]:
-    """The clauses that its sentence sets as conditions: "if a = 0 and b > 1, ...", "... when a = 0"."""
-    announced = False
+def premises(clause: Clause, glossary: Glossary) -> list[Clause]:
+    """The conditions in its sentence: the last "if a = 0 and b > 1" before it, and one just after it."""
+    runs: list[list[Clause]] = []
     for each in glossary.document.sentence_of(clause):
-        joined = each.before.strip(" ,\n\v") in ("", "and", "y", "e")
-        announced = bool(wording.PREMISE.search(each.before)) or (announced and joined)
         if each is clause:
-            announced = False
-        elif announced and each.relations:
-            yield each
+            continue
+        joined = each.before.strip(" ,\n\v") in ("", "and", "y", "e")
+        if runs and joined and runs[-1][-1].index == each.index - 1:
+            runs[-1].append(each)
+        elif wording.PREMISE.search(each.before):
+            runs.append([each])
+    # "If b = c, then at (1, 0) ...": a point does not end the case, but another "if" does.
+    before = [run for run in runs if run[0].index < clause.index]
+    cases = [n for n, run in enumerate(before) if wording.ONE_CASE.search(run[0].before)]
+    after = [run for run in runs if run[0].index == clause.index + 1 and len(run[0].before.split()) <= 5]
+    return [each for run in before[max(cases, default=0) :] + after for each in run if each.relations]
 
 
 def hypotheses(

@@ -14,10 +14,10 @@ from verify.manuscript.document import Clause
 from verify.manuscript.glossary import MAX_DEPTH, Definition, Glossary, Scope
 from verify.manuscript.notation import (
     Doubt,
-    application,
     applications,
     derivative,
     has_derivative,
+    is_label,
     name_of,
     names_in,
     parse,
@@ -29,6 +29,7 @@ from verify.manuscript.typography import coordinates, grid
 
 MAX_GAP = 300
 """Characters of prose between two equations of one system."""
+_STEP = re.compile(r"(.{1,12}?)\s*(?:_\s*\{|\()\s*[ntk]\s*\+\s*1\s*[})]")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Equation:
     """What multiplies the derivative, as in a slow-fast system."""
     bodies: tuple[str, ...]
     clause: Clause
+    discrete: bool = False
 
 
 @dataclass(eq=False)
@@ -97,6 +99,9 @@ def find_models(glossary: Glossary) -> list[Model]:
 def _equations(clause: Clause) -> list[Equation]:
     head, *bodies = clause.equal
     head = respell(head)
+    step = _STEP.fullmatch(head)
+    if step and bodies and (name := name_of(step[1])):
+        return [Equation(name, "", tuple(bodies), clause, discrete=True)]
     whole = re.fullmatch(r"\\frac\s*\{\s*d\s*\}\s*\{\s*d\s*t\s*\}\s*(⟦.*⟧)|\{?(⟦.*⟧)\}?\s*'", head)
     column = grid(whole[1] or whole[2] if whole else head)
     if column is None:
@@ -172,6 +177,8 @@ def _is_model(model: Model, clauses: list[Clause]) -> bool:
 
 
 def _read(model: Model, glossary: Glossary, earlier: list[Model]) -> None:
+    if any(equation.discrete for equation in model.equations):
+        raise Doubt("it is a map, not a differential equation")
     variables = frozenset(model.variables)
     # Only functions are looked up at first: `A = a/K` after a system does not stop A being its parameter.
     texts = [body for equation in model.equations for body in equation.bodies]
@@ -244,15 +251,10 @@ def _applied(text: str, variables: frozenset[str]) -> Iterator[str]:
 def _right_side(equation: Equation, model: Model, kept: frozenset[str], glossary: Glossary) -> Expr:
     problem = Doubt("it is empty")
     # In `x' = f(x, y) = x(1 - y)` or `x' = x(1 - y) =: f`, the formula is the side that is no mere label.
-    for body in sorted(equation.bodies, key=lambda text: bool(name_of(text) or _is_label(text))):
+    for body in sorted(equation.bodies, key=is_label):
         try:
             tree = glossary.read(body, Scope(model.last, kept, model.window))
             return Div(tree, parse(equation.factor)) if equation.factor else tree
         except Doubt as doubt:
             problem = doubt
     raise Doubt(f"in the equation of {equation.variable}, {problem}")
-
-
-def _is_label(text: str) -> bool:
-    applied = application(text)
-    return applied is not None and all(map(name_of, applied[1]))

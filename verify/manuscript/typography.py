@@ -50,6 +50,7 @@ _TIDYING: tuple[tuple[str, str], ...] = (
     (r"\{\s*(‖[^‖]*‖)\s*\}", r"\1"),
     (r"\{\s*\}(?![_^])", " "),
     (r"[−–]", "-"),
+    (r"(?:(?:[&¶]|\\q?quad)\s*){30,}", "¶"),
 )
 RELATIONS = {
     **dict.fromkeys(("=", ":=", "=:", r"\equiv", r"\triangleq", r"\coloneqq", r"\doteq", "≡"), "="),

@@ -21,6 +21,10 @@ JACOBIAN = _words(
 OTHER_MATRIX = _words(
     r"generation|generacion|compound|compuesta|transpose|transpuesta|invers[ea]\b|hessian|jordan|diffus"
 )
+TRANSFORMED = _words(
+    r"\b(?:row|column)[\s-](?:op|red|transf)|element(?:ary|al)|echelon|escalon|gauss|similar to|semejante"
+    r"|sub-?matri|reorder|reorden|rearrang"
+)
 OTHER_VECTOR = _words(r"eigenvec|vector(?:es)? propio|autovector|initial|inicial")
 LINEARISED = _words(
     r"lineari[sz]ed|linealizad|lineari[sz]ation|linealizacion|linear approximation|variational eq"

@@ -11,7 +11,7 @@ from typing import cast, get_args
 from verify.audit.model import Sign
 from verify.language.printing import text
 from verify.language.tree import Abbrev, Matrix, N, Node, children, rebuild, symbols, walk
-from verify.manuscript.document import Document
+from verify.manuscript.document import Clause, Document
 from verify.manuscript.entries import Entry
 from verify.manuscript.systems import Model
 
@@ -90,21 +90,26 @@ class _Writer:
             )
         for model in self.models:
             yield from self.system(model)
+        yield from self.claims()
+
+    def claims(self) -> Iterator[str]:
         ids: Counter[str] = Counter()
+        jacobians: dict[Clause | None, list[str]] = defaultdict(list)
         for entry in self.entries:
             name = f"{entry.kind}-{entry.clause.lines[0]}" + (
                 "-{}{}".format(*entry.entry) if entry.entry else ""
             )
             ids[name] += 1
-            keys = [
-                "[[claim]]",
-                f'id = "{name}{f".{ids[name]}" if ids[name] > 1 else ""}"',
-                *self.keys(entry),
-            ]
-            yield from (
-                [f"# STUB: {_printable(entry.doubt)}", *(f"# {key}" for key in keys)] if entry.doubt else keys
-            )
-            yield ""
+            name += f".{ids[name]}" if ids[name] > 1 else ""
+            keys = ["[[claim]]", f'id = "{name}"', *self.keys(entry)]
+            if uses := jacobians[entry.matrix]:
+                keys.append(f"uses = {_array(uses)}")
+            if entry.doubt:
+                keys = [f"# STUB: {_printable(entry.doubt)}", *(f"# {key}" for key in keys)]
+            elif entry.kind == "jacobian":
+                for clause in {entry.clause, *entry.also}:
+                    jacobians[clause].append(name)
+            yield from (*keys, "")
 
     def declarations(self, signs: Mapping[str, tuple[Sign, str]]) -> Iterator[str]:
         groups: dict[tuple[Sign, str], list[str]] = defaultdict(list)
