@@ -1,0 +1,1 @@
+"""What a referee sees: the terminal, pages, letters, scripts and figures."""

@@ -1,0 +1,214 @@
+"""What there is to say about one finding, as passages: the same in the page, the letters and the terminal."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from verify.audit.model import Paper
+from verify.language import tree as t
+from verify.language.printing import text
+from verify.language.reader import FormulaError, Vocabulary, read
+from verify.report.difference import contrast
+from verify.report.numeric import numeric
+from verify.report.passages import (
+    Formula,
+    Passage,
+    Verbatim,
+    assignments,
+    declarations,
+    joined,
+    listed,
+    statement,
+    type_in_words,
+    value_of,
+)
+from verify.report.summary import counted
+from verify.results import Audit, Finding, Part, Repair, Value
+from verify.runner.fingerprint import nodes_upward
+
+LONGEST_EXACT = 24
+"""Characters. Beyond that a fraction is no help with a calculator."""
+
+_EXTENTS = {
+    "generic": "It fails on a whole region of admissible values.",
+    "edge": "It fails only on a boundary or in a degenerate case.",
+}
+_SUBJECTS = {"iff": "condition", "is": "type", "given": "hypotheses", "at": "point", "count": "number"}
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """What is printed, beside what should be."""
+
+    subject: str
+    printed: Passage
+    correct: Passage
+
+
+@dataclass(frozen=True)
+class Witness:
+    subject: str
+    point: Passage
+    values: tuple[tuple[Passage, Passage], ...]
+
+
+class Reader:
+    """Takes the formulas in an audit's results back to trees."""
+
+    def __init__(self, audit: Audit) -> None:
+        self._vocabulary = _vocabulary(audit.paper)
+
+    def __call__(self, text: str) -> Formula | Verbatim:
+        try:
+            return Formula(read(text, self._vocabulary))
+        except (FormulaError, RecursionError):
+            return Verbatim(text)
+
+
+def _vocabulary(paper: Paper) -> Vocabulary:
+    vocabulary = Vocabulary(())
+    for name, body in (*((name, None) for name, _ in paper.signs), *paper.define):
+        with suppress(FormulaError):
+            vocabulary.declare(name, body)
+    return vocabulary
+
+
+class Account:
+    def __init__(self, finding: Finding, reader: Reader) -> None:
+        self.finding, self.claim, self.result = finding, finding.claim, finding.result
+        self.assertion = finding.claim.assertion
+        self._read = reader
+
+    @cached_property
+    def statement(self) -> Passage:
+        return statement(self.assertion)
+
+    @property
+    def hypotheses(self) -> Passage:
+        return listed((*self.assertion.given, *self.assertion.assume))
+
+    @property
+    def declarations(self) -> Passage:
+        return declarations(self.assertion.signs)
+
+    @property
+    def abbreviations(self) -> Passage:
+        """Those that the claim uses, as it defines them: a variant may differ from the paper."""
+        used = [node for node in nodes_upward(self.assertion) if isinstance(node, t.Abbrev)]
+        return assignments({node.name: node.body for node in used}.items())
+
+    @property
+    def extent(self) -> str | None:
+        return _EXTENTS.get(self.result.extent or "")
+
+    @property
+    def fix(self) -> str | None:
+        """The repair in words."""
+        repair = self.result.repair
+        return repair and repair.says[:1].upper() + repair.says[1:].rstrip(".") + "."
+
+    @cached_property
+    def contrasts(self) -> list[Contrast]:
+        """The proved repair if there is one; otherwise the true formulas, for the whole or for each part."""
+        result, printed = self.result, value_of(self.assertion, "printed")
+        if result.repair:
+            return [self._repaired(result.repair)]
+        parts = [part for part in result.parts if part.correction and part.printed]
+        piecewise = isinstance(self.assertion.printed, t.Matrix) and len(parts) > 1
+        if result.correction and printed and not piecewise:
+            return [self._contrast("", printed, result.correction)]
+        return [self._contrast(p.label, (self._read(p.printed or ""),), p.correction or "") for p in parts]
+
+    @property
+    def restated(self) -> bool:
+        """Whether the contrast already shows the whole statement."""
+        return (
+            self.assertion.kind == "formula"
+            and not self.assertion.iff
+            and any(not c.subject for c in self.contrasts)
+        )
+
+    def _repaired(self, repair: Repair) -> Contrast:
+        key, subject = repair.key, _SUBJECTS.get(repair.key, repair.key.replace("_", " "))
+        before = value_of(self.assertion, key + "_" * keyword.iskeyword(key))
+        if not before and repair.old:
+            before = (self._read(repair.old),)
+        if key == "is":
+            return Contrast(subject, before, (type_in_words(repair.formula),))
+        return self._contrast("" if key == "printed" else subject, before or ("none",), repair.formula)
+
+    def _contrast(self, subject: str, printed: Passage, correction: str) -> Contrast:
+        correct = self._read(correction)
+        match printed, correct:
+            case (Formula(old),), Formula(new):
+                # Read again, both have the same abbreviations, even under a variant that redefines some.
+                again = self._read(text(old))
+                first, second = contrast(again.node if isinstance(again, Formula) else old, new)
+                return Contrast(subject, (first,), (second,))
+        return Contrast(subject, printed, (correct,))
+
+    @cached_property
+    def witnesses(self) -> list[Witness]:
+        """The claim's witness, and those of its other failing parts."""
+        result = self.result
+        failed: Sequence[Part] = [p for p in result.parts if p.verdict == "refuted" and p.witness is not None]
+        if failed and len(result.parts) > 1:
+            return [self._witness(part.label, part.witness or {}, part.values) for part in failed]
+        if result.witness or result.values:
+            return [self._witness("", result.witness or {}, result.values)]
+        return []
+
+    def _witness(self, subject: str, point: Mapping[str, str], values: Sequence[Value]) -> Witness:
+        def assigned(name: str, written: str) -> Passage:
+            match self._read(written):
+                case Formula(t.Expr() as value) if not t.symbols(value):
+                    return _exactly(name, value)
+            return (Verbatim(f"{name} = {written}"),)
+
+        return Witness(
+            subject,
+            joined(assigned(*pair) for pair in point.items()),
+            tuple((self._label(value.label), (_number(value),)) for value in values),
+        )
+
+    def _label(self, label: str) -> Passage:
+        """A quantity is named in words, or by its own formula."""
+        if re.search(r"[-+*/^_(']", label) and isinstance(found := self._read(label), Formula):
+            return (found,)
+        return (label,)
+
+    @property
+    def method(self) -> str:
+        result = self.result
+        notes = [result.method, "the proof rests on Z3" * result.rests_on_z3]
+        if result.samples:
+            notes.append(f"tried at {counted(result.samples, 'sample point', 'sample points')}")
+        return "; ".join(filter(None, notes))
+
+    @property
+    def measured(self) -> str:
+        return ", ".join(f"{name} {value:.6g}" for name, value in self.result.measured.items())
+
+
+def _exactly(name: str, value: t.Expr) -> Passage:
+    """An irrational value comes with its decimals, so that a calculator is enough."""
+    exact = Formula(t.Rel(t.Sym(name), "=", value))
+    if not any(isinstance(node, t.Root | t.Call | t.Pow) for node in t.walk(value)):
+        return (exact,)
+    near = numeric(value, {})
+    return (exact,) if near is None else (exact, f" ≈ {near:.10g}".replace("-", "−"))
+
+
+def _number(value: Value) -> str:
+    exact = value.exact
+    if exact is None or len(exact) > LONGEST_EXACT:
+        shown = f"≈ {value.decimal}" if "." in value.decimal else value.decimal
+    else:
+        rounded = len(value.decimal.lstrip("-0.").replace(".", "")) >= 8
+        shown = exact if exact == value.decimal else f"{exact} {'≈' if rounded else '='} {value.decimal}"
+    return shown.replace("-", "−")

@@ -1,0 +1,175 @@
+"""Draws portraits in other processes, each under a time limit, and remembers them.
+
+A drawing can hang inside an integrator, so it is never made in the caller's process. The processes are
+fresh interpreters, for the reasons given in `verify.runner.process`.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+import json
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+
+import verify
+from verify.audit.model import Assertion
+from verify.obligations import Example, Unsupported
+from verify.report.figures import Sketch, sketch_at
+from verify.runner.files import write_whole
+from verify.runner.fingerprint import Fingerprints, engine_version
+from verify.runner.process import _environment
+from verify.runner.worker import _private_streams
+
+SECONDS = 45.0
+_SERVE = (
+    "import sys; sys.path += sys.argv[2:]; from verify.report.easel import serve; serve(float(sys.argv[1]))"
+)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    svg: str | None
+    """None where there can be no portrait."""
+    values: dict[str, float]
+
+
+def draw(
+    sketches: Sequence[Sketch], jobs: int, cache: Path | None, seconds: float = SECONDS
+) -> dict[Sketch, Drawing]:
+    """The drawings that were finished. One that ran out of time or crashed is absent, and is not cached."""
+    shelf = _Shelf(cache)
+    done = {sketch: found for sketch in sketches if (found := shelf.get(sketch))}
+    waiting = deque(sketch for sketch in dict.fromkeys(sketches) if sketch not in done)
+    painters = [_Painter(seconds) for _ in range(min(jobs, len(waiting)))]
+
+    def work(painter: _Painter) -> None:
+        with suppress(IndexError):  # nothing is waiting
+            while sketch := waiting.popleft():
+                if drawing := painter.draw(sketch):
+                    done[sketch] = drawing
+                    shelf.put(sketch, drawing)
+
+    with ThreadPoolExecutor(max(1, len(painters))) as threads:
+        try:
+            list(threads.map(work, painters))
+        finally:
+            waiting.clear()
+            for painter in painters:
+                painter.close()
+    return done
+
+
+class _Painter:
+    """One process at a time, replaced when a drawing ends it."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def draw(self, sketch: Sketch) -> Drawing | None:
+        try:
+            with self._lock:
+                if self._closed:
+                    return None
+                process = self._process = self._process or self._start()
+            assert process.stdin and process.stdout
+            process.stdin.write(pickle.dumps(sketch))
+            process.stdin.flush()
+            return Drawing(**json.loads(process.stdout.readline()))
+        except (OSError, ValueError, RecursionError):
+            self._end()
+            return None
+
+    def close(self) -> None:
+        self._closed = True
+        self._end()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        home = str(Path(verify.__file__).resolve().parents[1])
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", _SERVE, str(self._seconds), home],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("ERRATA_DEBUG") else subprocess.DEVNULL,
+            env=_environment(),
+        )
+
+    def _end(self) -> None:
+        with self._lock:
+            if process := self._process:
+                self._process = None
+                process.kill()
+                with suppress(OSError), process:  # closes the pipes, and waits
+                    pass
+
+
+class _Shelf:
+    """Drawings rest beside the engine's results, and are dropped with them. A fault here only costs time."""
+
+    def __init__(self, cache: Path | None) -> None:
+        self._folder = cache and cache / "results" / engine_version()
+
+    def _path(self, sketch: Sketch) -> Path:
+        assert self._folder
+        subject = Fingerprints().of(sketch.admissible or Assertion("portrait", system=sketch.system))
+        return self._folder / f"portrait-{_digest(ascii((subject, sketch.values, sketch.marked)))}"
+
+    def get(self, sketch: Sketch) -> Drawing | None:
+        if self._folder:
+            with suppress(OSError, ValueError):
+                path = self._path(sketch)
+                checksum, _, payload = path.read_text(encoding="ascii").partition("\n")
+                if checksum == _digest(path.name + payload):
+                    return Drawing(**json.loads(payload))
+        return None
+
+    def put(self, sketch: Sketch, drawing: Drawing) -> None:
+        if self._folder:
+            with suppress(OSError):
+                path, payload = self._path(sketch), json.dumps(vars(drawing))
+                self._folder.mkdir(parents=True, exist_ok=True)
+                write_whole(path, f"{_digest(path.name + payload)}\n{payload}")
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode()).hexdigest()
+
+
+def serve(seconds: float) -> None:
+    """The other process. It ends with its input, or when a drawing overruns, even inside native code."""
+    incoming, outgoing = _private_streams()
+    from verify.report.portrait import portrait_svg
+
+    while sketch := pickle.load(incoming):
+        faulthandler.dump_traceback_later(seconds, exit=True)
+        drawing = Drawing(None, {})
+        with suppress(ValueError, Unsupported):
+            if settled := _settled(sketch, seconds / 2):
+                values = dict(settled.values)
+                drawing = Drawing(portrait_svg(settled.system, values, settled.marked), values)
+        faulthandler.cancel_dump_traceback_later()
+        outgoing.write(json.dumps(vars(drawing)).encode() + b"\n")
+        outgoing.flush()
+
+
+def _settled(sketch: Sketch, seconds: float) -> Sketch | None:
+    if sketch.admissible is None:
+        return sketch
+    from verify.kinds import argue
+    from verify.provers.decide import inhabit
+    from verify.provers.effort import Effort
+
+    found = inhabit(argue(sketch.admissible).scope, Effort.lasting(seconds))
+    return sketch_at(sketch.admissible, found.point) if isinstance(found, Example) else None

@@ -1,0 +1,119 @@
+"""The errata as a list for a referee's letter, in Markdown and in LaTeX. Both say the same, neutrally."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from verify.language.latex import latex as typeset
+from verify.language.printing import text
+from verify.report import escaping
+from verify.report.account import Account, Reader
+from verify.report.passages import Formula, Passage, joined, render
+from verify.report.summary import ASIDES, CAVEAT, GRAVITIES, Digest, Family, byline, place
+from verify.resources import folder
+from verify.results import Audit
+
+LONGEST_FORMULA = 2000
+"""Characters of LaTeX. A longer formula may be wider than TeX can measure, and is given as text."""
+
+
+@dataclass(frozen=True)
+class _Notation:
+    words: Callable[[str], str]
+    formula: Callable[[Formula], str]
+    verbatim: Callable[[str], str]
+    heading: str
+    item: str
+    line: str
+
+    def write(self, passage: Passage | str) -> str:
+        return render(passage, self.words, self.formula, self.verbatim)
+
+
+def markdown(audit: Audit) -> str:
+    notation = _Notation(
+        escaping.markdown,
+        lambda formula: f"${typeset(formula.node, formula.highlight)}$",
+        escaping.markdown,
+        heading="\n## {}\n",
+        item="\n### {}\n",
+        line="- **{}:** {}",
+    )
+    return f"# Errata: {notation.write(audit.paper.title)}\n" + _body(audit, notation)
+
+
+def latex(audit: Audit) -> str:
+    """A whole document for pdflatex."""
+    notation = _Notation(
+        escaping.latex,
+        _latex_formula,
+        _latex_verbatim,
+        heading="\n\\section*{{{}}}",
+        item="\n\\finding{{{}}}",
+        line="\\entry{{{}}}{{{}}}",
+    )
+    preamble = (folder("reports") / "preamble.tex").read_text(encoding="utf-8")
+    title = f"{{\\Large Errata: {notation.write(audit.paper.title)}\\par}}\n"
+    return f"{preamble}\n\\begin{{document}}\n{title}{_body(audit, notation)}\n\\end{{document}}\n"
+
+
+def _latex_formula(formula: Formula) -> str:
+    markup = typeset(formula.node, formula.highlight)
+    if len(markup) > LONGEST_FORMULA:
+        return _latex_verbatim(text(formula.node))
+    return f"\\formula{{{markup}}}" if len(markup) > 60 else f"${markup}$"
+
+
+def _latex_verbatim(written: str) -> str:
+    return f"\\texttt{{{escaping.latex(written)}}}"
+
+
+def _body(audit: Audit, notation: _Notation) -> str:
+    digest, reader, write = Digest(audit), Reader(audit), notation.write
+    paragraphs = [
+        f"Paper: {byline(audit.paper)}" * bool(byline(audit.paper)),
+        f"Found: {digest.headline()}",
+        CAVEAT,
+    ]
+    lines = [f"\n{write(paragraph)}" for paragraph in paragraphs if paragraph]
+    standings = [
+        notation.line.format(label, write(", ".join(impact.name for impact in impacts)))
+        for standing, label in (
+            ("falls", "Not valid as stated"),
+            ("stands once corrected", "Valid once corrected"),
+        )
+        if (impacts := digest.standing(standing))
+    ]
+    lines += [notation.heading.format("Lemmas and theorems"), *standings] if standings else []
+    sections = [
+        (title, "", [f for f in digest.errata if f.gravity == k]) for k, title in enumerate(GRAVITIES)
+    ]
+    sections += [(*words, digest.families(name)) for name, words in ASIDES.items()]
+    for title, preface, families in sections:
+        if families:
+            lines += [notation.heading.format(title), *filter(None, [preface])]
+        for family in families:
+            number = digest.numbers.get(family.root.claim.id)
+            lines.append(notation.item.format(write(f"{number}. " * bool(number) + place(family.root))))
+            entries = _entries(family, Account(family.root, reader))
+            lines += [notation.line.format(write(label), write(value)) for label, value in entries if value]
+    return "\n".join(lines) + "\n"
+
+
+def _entries(family: Family, account: Account) -> Iterator[tuple[str, Passage | str | None]]:
+    yield "Subject", account.claim.says
+    yield "Statement", None if account.restated else account.statement
+    yield "Given", account.hypotheses
+    yield "Finding", None if account.restated else account.result.reason
+    for contrast in account.contrasts:
+        subject = f" ({contrast.subject})" if contrast.subject else ""
+        yield f"Printed{subject}", contrast.printed
+        yield "Should read", contrast.correct
+    yield "Change", account.fix
+    for witness in account.witnesses[:1]:
+        values = joined((*name, ": ", *value) for name, value in witness.values)
+        yield "Counterexample", joined(filter(None, (witness.point, values)), "; ")
+    yield "Note", account.claim.note
+    yield "Affects", ", ".join(impact.name for impact in (*family.overturns, *family.touches))
+    yield "Carried into", "; ".join(dict.fromkeys(map(place, family.heirs)))

@@ -1,0 +1,202 @@
+"""Audits in the terminal. All text goes out as Rich `Text`, so none of it is taken for markup."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from rich.console import Console
+from rich.text import Text
+
+from verify.language.printing import text
+from verify.report.account import Account, Reader
+from verify.report.escaping import plain
+from verify.report.passages import Passage, equations, render, statement
+from verify.report.summary import CAVEAT, Digest, counted, place
+from verify.results import Audit, Finding
+
+WIDEST = 120
+LABEL_WIDTH = 13
+_STYLES = {
+    "proved": "green",
+    "supported": "green",
+    "refuted": "red",
+    "doubted": "yellow",
+    "vacuous": "yellow",
+}
+
+
+def _words(passage: Passage | str) -> str:
+    return render(passage, str, lambda formula: text(formula.node), str)
+
+
+class _Screen:
+    def __init__(self) -> None:
+        self._console = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+        self._width = max(40, min(self._console.width, WIDEST))
+        self._text = Text()
+
+    def line(self, words: str = "", style: str = "", *, lead: str = "", brief: bool = False) -> None:
+        """`words` after `lead`, wrapped under themselves; if `brief`, cut to one line."""
+        words, room = plain(words), max(20, self._width - len(lead))
+        if brief:
+            lines = [words if len(words) <= room else words[: room - 3] + "..."]
+        else:
+            lines = textwrap.wrap(words, room, break_long_words=False, break_on_hyphens=False) or [""]
+        self._text.append(lead, "dim").append(f"\n{' ' * len(lead)}".join(lines), style).append("\n")
+
+    def whole(self, words: str, style: str = "") -> None:
+        """One line however long, for a table's row or for a place that an editor should recognise."""
+        self._text.append(words + "\n", style)
+
+    def heading(self, words: str, style: str = "bold") -> None:
+        self.line()
+        self.line(words, style)
+
+    def field(self, label: str, value: Passage | str | None, style: str = "") -> None:
+        if value:
+            self.line(_words(value), style, lead=f"  {label} ".ljust(LABEL_WIDTH))
+
+    def show(self) -> None:
+        self._console.print(self._text, end="")
+
+
+def print_audits(audits: Sequence[Audit]) -> None:
+    """Each paper's errata in a few lines; last, where the eye lands, the verdicts that were not expected."""
+    screen = _Screen()
+    for audit in audits:
+        _paper(screen, Digest(audit))
+        screen.line()
+    surprises = [(audit, finding) for audit in audits for finding in audit.findings if not finding.expected]
+    total = counted(sum(len(audit.findings) for audit in audits), "claim", "claims")
+    if surprises:
+        screen.line("Unexpected verdicts", "bold red")
+    for audit, finding in surprises:
+        claim, verdict = finding.claim, finding.result.verdict
+        expected = f", expected {claim.expect}" if claim.expect else ""
+        screen.whole(plain(f"{audit.paper.path}:{claim.line}: {claim.id}: {verdict}{expected}"), "bold red")
+    if surprises:
+        screen.line(
+            f"{counted(len(surprises), 'unexpected verdict', 'unexpected verdicts')} in {total}.", "bold red"
+        )
+    else:
+        screen.line(f"{total}, every verdict as expected.", "bold green")
+    screen.line("One claim in full: errata explain FILE ID", "dim")
+    screen.show()
+
+
+def _paper(screen: _Screen, digest: Digest) -> None:
+    audit = digest.audit
+    screen.line(f"{audit.paper.title} ({audit.paper.path.name})", "bold")
+    screen.line(f"{counted(len(audit.findings), 'claim', 'claims')}: {', '.join(digest.tally()) or 'none'}")
+    for standing, style in (("falls", "bold red"), ("stands once corrected", "yellow")):
+        if impacts := digest.standing(standing):
+            screen.line(
+                ", ".join(impact.name for impact in impacts), style, lead=f"{standing.capitalize()}: "
+            )
+    for heading, name in (
+        ("Errata, gravest first", "errata"),
+        ("Check against the PDF", "check_against_pdf"),
+    ):
+        if families := digest.families(name):
+            screen.heading(heading)
+        for number, family in enumerate(families, 1):
+            _brief(screen, family.root, f"{number:>3}. " if name == "errata" else "   - ")
+            if family.heirs:
+                heirs = ", ".join(heir.claim.id for heir in family.heirs)
+                screen.line(heirs, lead=f"     inherited by {len(family.heirs)}: ", brief=True)
+    others = digest.of("edge_cases", "doubted", "vacuous", "undecided")
+    others += [
+        f
+        for f in digest.of("added", "proved", "proved_reconstructions", "supported", "consequences")
+        if not f.expected
+    ]
+    if others:
+        screen.heading("Other findings")
+    for finding in others:
+        _brief(screen, finding, "   - ", digest.label(finding))
+    warned = [(f.claim.id, warning) for f in audit.findings for warning in f.result.warnings]
+    if warned:
+        screen.heading("Warnings")
+    for name, warning in warned:
+        screen.line(f"{name}: {warning}", "yellow", lead="   - ")
+
+
+def _brief(screen: _Screen, finding: Finding, lead: str, label: str = "") -> None:
+    """A known finding gets its fix in one line; a new one gets its whole fix and its witness."""
+    claim, result, known = finding.claim, finding.result, finding.expected
+    where = f" ({place(finding)})" if claim.where else ""
+    title = f"{claim.id}{where}{': ' * bool(label)}{label}"
+    screen.line(title, "" if known else "bold red", lead=lead, brief=known)
+    if known and label:
+        return
+    if result.repair:
+        repair = result.repair
+        screen.line(f"{repair.formula}  ({repair.says})", lead="     correct: ", brief=known)
+    elif result.correction:
+        screen.line(result.correction, lead="     correct: ", brief=known)
+    elif claim.kind == "formula" and result.verdict == "refuted":
+        screen.line(_words(statement(claim.assertion)), lead="     false: ", brief=known)
+    elif result.reason:
+        screen.line(result.reason, lead="     ", brief=known)
+    if result.witness and not known:
+        screen.line(", ".join(map(" = ".join, result.witness.items())), lead="     witness: ")
+
+
+def print_explanation(audit: Audit, claim_id: str) -> None:
+    screen, digest = _Screen(), Digest(audit)
+    finding = digest.findings[claim_id]
+    account, claim, result = Account(finding, Reader(audit)), finding.claim, finding.result
+    # An erratum's number belongs to the whole paper, and this may be only a part of it.
+    label = "erratum" if digest.classes[claim_id] == "errata" else digest.label(finding)
+    verdict = label if label.startswith(result.verdict) else f"{result.verdict} ({label})"
+    screen.line(f"{claim.id}: {verdict}", f"bold {_STYLES.get(result.verdict, '')}")
+    if not finding.expected and claim.expect:
+        screen.field("Expected", claim.expect, "bold red")
+    screen.field("Where", place(finding) if claim.where or claim.lines else None)
+    screen.field("Entered", f"{audit.paper.path}:{claim.line}")
+    screen.field("Says", claim.says)
+    screen.field("Variant", dict(audit.paper.variants).get(claim.variant or ""))
+    screen.field("As read", account.statement)
+    screen.field("System", claim.assertion.system and equations(claim.assertion.system))
+    screen.field("With", account.abbreviations)
+    screen.field("Given", account.hypotheses)
+    screen.field("Symbols", account.declarations)
+    screen.line()
+    _grounds(screen, account)
+    for cause in finding.cause:
+        how = "confirmed by recomputing" if finding.cause_confirmed else "not confirmed by recomputing"
+        screen.field("Inherits", f"{cause} ({how})")
+    screen.field("Uses", ", ".join(claim.uses))
+    screen.field("Note", claim.note)
+    if result.verdict == "refuted":
+        screen.heading(CAVEAT, "dim")
+    screen.show()
+
+
+def _grounds(screen: _Screen, account: Account) -> None:
+    result = account.result
+    screen.field("Reason", result.reason)
+    for contrast in account.contrasts:
+        subject = (f"{contrast.subject}: ",) if contrast.subject else ()
+        screen.field("Printed", subject + contrast.printed, "red")
+        screen.field("Correct", subject + contrast.correct, "green")
+    screen.field("Repair", account.fix)
+    for witness in account.witnesses:
+        screen.field("Witness", ((f"{witness.subject}: ",) if witness.subject else ()) + witness.point)
+        for name, value in witness.values:
+            screen.field("", (*name, ": ", *value))
+    screen.field("Extent", account.extent)
+    screen.field("Method", account.method)
+    screen.field("Measured", account.measured)
+    for part in result.parts if len(result.parts) > 1 else ():
+        screen.field("Part", f"{part.label}: {part.verdict}", _STYLES.get(part.verdict, ""))
+    for number, step in enumerate(result.steps, 1):
+        screen.field(f"Step {number}", step.text)
+        rows = [list(map(plain, row)) for row in step.table]
+        widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
+        for row in rows:
+            screen.whole(" " * LABEL_WIDTH + "  ".join(map(str.ljust, row, widths)))
+    for warning in result.warnings:
+        screen.field("Warning", warning, "yellow")
