@@ -27,13 +27,13 @@ from verify.obligations import (
     Scope,
     Unsupported,
 )
-from verify.provers.decide import decide
+from verify.provers.decide import Search
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.sampling import sample
 from verify.results import Result
 
-PASSES = (2, 5)
-"""Solver rounds for each pass over the obligations: a quick pass keeps a hard one from hiding an easy one."""
+PASSES = (1, 2, 3, 5)
+"""Solver rounds for each pass over the obligations: quick passes keep a hard one from hiding an easy one."""
 
 
 def judge(assertion: Assertion, samples: int = 20, seconds: float = 60) -> Result:
@@ -59,7 +59,7 @@ class Trial:
         self.routes: list[Route] = []
         self.against: list[Route] = []
         self.observation: Observation | None = None
-        self._rounds: dict[tuple[Scope, Statement], int] = {}
+        self._searches: dict[tuple[Scope, Statement], Search] = {}
 
     def result(self) -> Result:
         ruling = self._settle()
@@ -73,10 +73,12 @@ class Trial:
 
     def _evidence(self, scope: Scope, goal: Statement, rounds: int, share: float = 0.5) -> Evidence:
         known = self.ledger.get(scope, goal)
-        if known is None or (isinstance(known, Open) and rounds > self._rounds.get((scope, goal), 0)):
-            self._rounds[scope, goal] = rounds
-            return self.ledger.enter(scope, goal, decide(scope, goal, self.effort.fresh(share), rounds))
-        return known
+        if known is not None and not isinstance(known, Open):
+            return known
+        search = self._searches.get((scope, goal))
+        if search is None or search.timed_out:
+            search = self._searches[scope, goal] = Search(scope, goal, self.effort)
+        return self.ledger.enter(scope, goal, search.run(rounds, self.effort.fresh(share)))
 
     def _settle(self) -> Ruling:
         argument = self.argument
@@ -85,12 +87,12 @@ class Trial:
             if isinstance(self._evidence(argument.scope, FALSE, rounds), Proof):
                 break
             for obligation in argument.required:
-                self._evidence(obligation.scope, obligation.goal, rounds, 0.3 if first else 0.6)
+                self._evidence(obligation.scope, obligation.goal, rounds, 0.5)
             for offered, tried in ((argument.routes, self.routes), (argument.against, self.against)):
                 pending = iter(_recorded(offered, tried) if first else tried)
                 while self._ruling().verdict == "undecided" and (route := next(pending, None)):
                     self._follow(route, rounds)
-            if first and argument.observe and self._ruling().verdict == "undecided":
+            if rounds == PASSES[1] and argument.observe and self._ruling().verdict == "undecided":
                 self.observation = argument.observe(0.7 * self.effort.left())
             if self._ruling().verdict != "undecided":
                 break

@@ -1,72 +1,158 @@
-"""Inequalities from one value and the sign of a derivative, by the mean value theorem."""
+"""Comparing a function with its value at one point, by the sign of a derivative (the mean value theorem).
+
+If F has a strict minimum in x at c, then F = F(c) + d with d > 0, or d = 0 where x = c. Putting that in
+place of F, variable after variable, leaves a statement with no transcendental function in it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import islice
 
+from verify.kernel.evaluate import Evaluator
+from verify.kernel.numbers import Undefined, Unknown, approximate
 from verify.language.printing import text
 from verify.language.tree import (
     ONE,
     ZERO,
+    Abbrev,
     And,
+    Call,
     Defined,
     Diff,
+    Div,
     Expr,
     Operator,
     Or,
     Rel,
     Statement,
+    Subs,
     Sym,
+    rebuild,
     substitute,
     symbols,
     walk,
 )
-from verify.obligations import Scope
+from verify.obligations import Scope, conjuncts
 from verify.provers.effort import Effort
-from verify.provers.points import transcendental
+from verify.provers.points import Space, transcendental
 from verify.results import Step
 
 Prover = Callable[[Scope, Statement, Effort, int], bool]
 MAX_DERIVATIVES = 4
 
 
-def by_derivative(scope: Scope, goal: Statement, effort: Effort, proves: Prover) -> Step | None:
-    """Show F(x) >= 0 from F(c) >= 0 and the signs of the derivatives of F between c and x."""
-    if not isinstance(goal, Rel) or goal.op not in ("<", "<=", ">", ">="):
-        return None
-    function = goal.left - goal.right if goal.op[0] == ">" else goal.right - goal.left
-    strict = len(goal.op) == 1
-    inner = symbols(*(n for n in walk(goal) if transcendental(n) and not isinstance(n, Statement)))
-    names = [name for name in scope.names if name in inner][:4]
-    for name in names:
-        for start in (ZERO, ONE, *(Sym(other) for other in names if other != name)):
-            if _follows(scope, function, name, start, strict, effort, proves):
-                return Step(
-                    f"The difference of the sides has the right sign at {name} = {text(start)}, and moves the right way as {name} leaves that value."
-                )
-    return None
+class Comparison:
+    def __init__(self, scope: Scope, effort: Effort, proves: Prover) -> None:
+        self.effort, self.proves = effort, proves
+        # Lemmas are proved without the transcendental hypotheses, which they are about to replace.
+        self.hard = [h for h in conjuncts(*scope.hypotheses) if transcendental(h)]
+        plain = tuple(h for h in conjuncts(*scope.hypotheses) if h not in self.hard)
+        self.plain = replace(scope, hypotheses=plain).defining(*self.hard)
+        self.probes = [at for _, at in islice(Space(self.plain).simple(60), 2, 5)]
+        self.lemmas: list[Statement] = []
+        self.steps: list[Step] = []
+        self._done: dict[Expr, Expr] = {}
 
+    def settles(self, goal: Statement) -> bool:
+        if not self.probes:
+            return False
+        hard, goal = [self._rewritten(h) for h in self.hard], self._rewritten(goal)
+        return bool(self.lemmas) and self.proves(self.plain.given(*self.lemmas, *hard), goal, self.effort, 1)
 
-def _follows(
-    scope: Scope, function: Expr, name: str, start: Expr, strict: bool, effort: Effort, proves: Prover
-) -> bool:
-    x, t = Sym(name), Sym(f"{name}#mean")
-    at_start = Rel(substitute(function, {name: start}), ">=", ZERO)
-    not_tight = Or((Rel(x, "!=", start), Rel(at_start.left, ">", ZERO)))
-    if not proves(scope, And((at_start, not_tight)) if strict else at_start, effort, 1):
-        return False
-    op: Operator = ">" if strict else ">="
-    for side, (low, high) in ((1, (start, x)), (-1, (x, start))):
-        between = scope.given(Rel(low, "<", t), Rel(t, "<", high))
+    def _rewritten(self, statement: Statement) -> Statement:
+        if not isinstance(statement, Rel):
+            logical = not isinstance(statement, Defined) and not hasattr(statement, "variable")
+            return rebuild(statement, self._rewritten) if logical else statement
+        function = statement.left - statement.right
+        if statement.op == "~=" or not transcendental(statement):
+            return statement
+        if function not in self._done:
+            self._done[function] = self._reduced(function)
+        return Rel(self._done[function], statement.op, ZERO)
+
+    def _reduced(self, function: Expr) -> Expr:
+        inner = symbols(*(n for n in walk(function) if isinstance(n, Expr) and transcendental(n)))
+        result, gaps = function, list[Expr]()
+        for name in sorted(
+            inner & set(Space(self.plain).free), key=lambda name: -self._weight(function, name)
+        ):
+            if self._is_zero(Diff(result, name)):
+                continue
+            for start in islice(self._starts(result, name), 3):
+                if gap := self._gap(result, name, start):
+                    result, gaps = substitute(result, {name: start}), [*gaps, gap]
+                    break
+        return sum(gaps, result)
+
+    @staticmethod
+    def _weight(function: Expr, name: str) -> int:
+        """Variables on top of a logarithm's argument come before the constants under them."""
+        args = (n.arg for n in walk(function) if isinstance(n, Call))
+        return sum(isinstance(arg, Div) and arg.top == Sym(name) for arg in args)
+
+    def _is_zero(self, expr: Expr) -> bool:
+        """A numerical hint of where to look; nothing rests on it."""
+        try:
+            return all(abs(approximate(at.value(expr))) < Fraction(1, 10**25) for at in self.probes)
+        except (Undefined, Unknown):
+            return False
+
+    def _starts(self, function: Expr, name: str) -> Iterator[Expr]:
+        """Values of the variable at which the function or its derivative vanishes."""
+        parts = list(walk(function))
+        named = [n for n in parts if isinstance(n, Sym | Abbrev)]
+        placed = [to for n in parts if isinstance(n, Subs) for to in n.to]
+        below = [n.bottom for n in parts if isinstance(n, Div)]
+        candidates = [
+            c for c in dict.fromkeys([*placed, *below, *named, ZERO, ONE]) if name not in symbols(c)
+        ]
+        for test in (Diff(function, name), function):
+            yield from (c for c in candidates[-40:] if self._is_zero(substitute(test, {name: c})))
+
+    def _gap(self, function: Expr, name: str, start: Expr) -> Expr | None:
+        """A new symbol for F - F(start), with a lemma on its sign, if both sides of `start` have a strict one."""
+        x, gap = Sym(name), Sym(f"gap#{len(self.lemmas)}")
+        there = substitute(function, {name: start})
+        if not self.proves(self.plain, And((Defined(function), Defined(there))), self.effort, 1):
+            return None
+        above, below = (self._side(function, name, start, side) for side in (1, -1))
+        if above is None or below is None:
+            return None
+        options = ((">", above), ("<", below), ("=", "="))
+        self.lemmas.append(
+            Or(tuple(And((Rel(x, place, start), Rel(gap, op, ZERO))) for place, op in options))
+        )  # type: ignore[arg-type]
+        words = {">": "rises", "<": "falls"}
+        self.steps.append(
+            Step(
+                f"From {name} = {text(start)}, the difference of the sides {words[above]} as {name} grows and {words[below]} as it shrinks, by the sign of a derivative."
+            )
+        )
+        return gap
+
+    def _side(self, function: Expr, name: str, start: Expr, side: int) -> Operator | None:
+        """How F compares with F(start) on one side: by its first derivative that does not vanish there."""
+        x, t = Sym(name), Sym(f"{name}#mean")
+        low, high = (start, x) if side > 0 else (x, start)
+        between = self.plain.given(Rel(low, "<", t), Rel(t, "<", high))
         slope = function
         for _ in range(MAX_DERIVATIVES):
             slope = side * Diff(slope, name)
-            if proves(between, Rel(substitute(slope, {name: t}), op, ZERO), effort, 1):
+            inner, onset = substitute(slope, {name: t}), substitute(slope, {name: start})
+            for op in self._likely(slope, name, start, side):
+                if self.proves(between, Rel(inner, op, ZERO), self.effort, 1):
+                    return op
+            if not self._is_zero(onset) or not self.proves(between, Rel(onset, "=", ZERO), self.effort, 1):
                 break
-            # Go one derivative further only if this one starts with the right sign and is continuous.
-            onset = Rel(substitute(slope, {name: start}), ">=", ZERO)
-            if not proves(between, And((onset, Defined(substitute(slope, {name: t})))), effort, 1):
-                return False
-        else:
-            return False
-    return True
+        return None
+
+    def _likely(self, slope: Expr, name: str, start: Expr, side: int) -> list[Operator]:
+        try:
+            at: Evaluator = self.probes[0]
+            value = approximate(at.value(substitute(slope, {name: start + Fraction(side, 1000)})))
+        except (Undefined, Unknown):
+            return [">", "<"]
+        return [">", "<"] if value >= 0 else ["<", ">"]

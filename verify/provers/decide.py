@@ -7,21 +7,20 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
-from verify.kernel.evaluate import Evaluator
-from verify.kernel.numbers import approximate
 from verify.kernel.truth import truth
-from verify.language.tree import FALSE, Root, Statement
-from verify.obligations import Assignment, Evidence, Example, Open, Proof, Scope, Unsupported
+from verify.language.tree import FALSE, And, Implies, Not, Rel, Statement, formulas
+from verify.obligations import Evidence, Example, Open, Proof, Scope, Unsupported, conjuncts
 from verify.provers import calculus, identity
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import Case, explore
 from verify.provers.lowering.facts import TRANSCENDENTAL
-from verify.provers.points import Anchor, Space, instances, solved_forms, transcendental
+from verify.provers.points import Anchor, Found, Space, instances, solved_forms, transcendental
 from verify.provers.real import models
-from verify.provers.real.logic import factors_in
+from verify.provers.real.logic import Formula
 from verify.provers.real.solve import ROUNDS, Problem, Solution
 
 MAX_CUTS = 12
+MAX_TIER = MAX_CUTS + 3
 _NEARBY = [Fraction(k, 4) for k in (5, 3, -2, 8, 1, 12, -6, 2, 7, 20, -1, 6, 9)]
 
 
@@ -47,97 +46,103 @@ def inhabit(scope: Scope, effort: Effort, rounds: int = len(ROUNDS)) -> Evidence
 class Branch:
     """One case in which the goal may fail, with the facts on its generators that have been tried so far."""
 
-    def __init__(self, case: Case, failure: object) -> None:
-        self.case, self.tier, self.level = case, 0, 0
-        self.state = case.state.adding(failure)  # type: ignore[arg-type]
-        self.focus = list(factors_in(failure))  # type: ignore[arg-type]
-        self.cuts: list = []
-        self.problem = self._problem()
+    def __init__(self, case: Case, failure: Formula) -> None:
+        self.case, self.renamings = case, case.renamings()
+        self.state = case.state.adding(failure)
+        self.inexact = any(g.kind in TRANSCENDENTAL for g in case.generators.values())
+        self.cuts: list[Formula] = []
+        self.tier = self.level = 0
+        self.problem = Problem(self.state, self.renamings)
+        self.spurious: Solution | None = None
+        """A solution of the problem that is no true point."""
 
-    def _problem(self) -> Problem:
-        facts = []
-        if self.tier and not self.state.contradictory:
-            facts = self.case.facts.comparing(self.state.factors, self.tier - 1)
-        return Problem(
-            self.state.adding(*facts, *self.cuts) if facts or self.cuts else self.state, self.case.renamings()
-        )
-
-    def tighten(self, solution: Solution, effort: Effort) -> bool:
-        """After a spurious solution, add facts that may rule it out. False if there are none left."""
-        if not any(g.kind in TRANSCENDENTAL for g in self.case.generators.values()):
-            return False
+    def tighten(self, effort: Effort) -> bool:
+        """Add facts on the generators: general ones first, then cuts around a spurious solution."""
         self.tier += 1
         if self.tier > 2:
-            model = models.carried_back(solution.form, solution.model, effort) or {}
-            values = {
-                x: approximate(Evaluator({}).value(v)) if isinstance(v, Root) else v for x, v in model.items()
-            }
+            solution = self.spurious
+            model = solution and models.carried_back(solution.form, solution.model, effort)
+            values = {x: models.near(value) for x, value in (model or {}).items()}
             cuts = [cut for cut in self.case.facts.cutting(values) if cut not in self.cuts]
             if not cuts or self.tier > 2 + MAX_CUTS:
                 return False
             self.cuts += cuts
-        self.problem, self.level = self._problem(), 0
+        facts = self.case.facts.comparing(self.state.factors, self.tier - 1)
+        self.problem = Problem(self.state.adding(*facts, *self.cuts), self.renamings)
+        self.level, self.spurious = 0, None
         return True
 
 
 class Search:
-    """The tactics, cheap ones first. With `witness` off, it stops at the first sign that no proof will come."""
+    """The tactics, cheap ones first. With `witness` off, less is spent on finding a counterexample."""
 
     def __init__(self, scope: Scope, goal: Statement, effort: Effort, witness: bool = True) -> None:
-        self.scope, self.goal, self.witness = scope.covering(goal), goal, witness
-        self.effort = effort.fresh()
-        self.anchor: Anchor | None = None
-        """Where the solver found the point that was returned, if it did."""
+        self.scope, self.goal = _premises_assumed(scope.covering(goal), goal)
+        self.witness, self.effort = witness, effort.fresh()
+        self.branches: list[Branch] = []
         self.stuck = ""
-        """Why this search can no longer end in a proof."""
+        """Why the branches can no longer end in a proof."""
+        self._rounds, self._done = self._stages(), 0
+        self.timed_out = False
 
-    def run(self, rounds: int) -> Evidence:
+    def run(self, rounds: int, effort: Effort | None = None) -> Evidence:
+        """Search up to that round. A later call, with more rounds and time, goes on from there."""
+        if effort:
+            self.effort.deadline = effort.deadline
         try:
-            return self._run(rounds)
+            while self._done < rounds:
+                self._done += 1
+                if evidence := next(self._rounds, None):
+                    return evidence
         except OutOfTime:
+            self.timed_out = True
             return Open("the time limit ran out")
         except Unsupported as error:
-            return Open(str(error))
+            self.stuck = str(error)
+        return Open(self.stuck or "the real-arithmetic solver found neither a proof nor a counterexample")
 
-    def _run(self, rounds: int) -> Evidence:
+    def _stages(self) -> Iterator[Evidence | None]:
+        """One item for each round."""
+        yield self._first_round()
+        special = transcendental(self.goal, *self.scope.hypotheses, *self.scope.written)
+        yield (
+            (special and self._transcendental() or None)
+            or self._round(0, MAX_TIER)
+            or self._round(1, MAX_TIER)
+        )
+        for level in range(2, len(ROUNDS)):
+            yield self._round(level, MAX_TIER)
+
+    def _first_round(self) -> Evidence | None:
         if self.goal != FALSE and identity.holds(self.scope, self.goal):
             return Proof("normal form")
         if found := self._by_trial(40 if self.goal == FALSE else 12, 2):
             return found
-        branches: list[Branch] = []
         try:
             for case, failure in explore(self.scope, self._failure, self.effort, proves):
                 if failure is not False:
-                    branches.append(Branch(case, failure))
-                    if found := self._advance(branches, branches[-1], 0):
+                    self.branches.append(Branch(case, failure))
+                    if found := self._advance(self.branches[-1], 0, 1):
                         return found
                     if self.stuck and not self.witness:
                         break
         except Unsupported as error:
             self.stuck = str(error)
-        for level in range(rounds):
-            for branch in list(branches):
-                if found := self._advance(branches, branch, level):
-                    return found
-            if not branches and not self.stuck:
-                return self._proof()
-            if level == 0 and self.witness and (found := self._by_trial(400, 60)):
+        return self._round(0, 1) or (self._by_trial(400, 60) if self.witness else None)
+
+    def _round(self, level: int, tier: int) -> Evidence | None:
+        for branch in list(self.branches):
+            if found := self._advance(branch, level, tier):
                 return found
-            if level == min(1, rounds - 1) and (other := self._transcendental(rounds)):
-                return other
-        return Open(
-            self.stuck
-            or "the real-arithmetic solver found neither a proof nor a counterexample within its limits"
-        )
-
-    def _failure(self, case: Case) -> object:
-        return case.possibly(self.goal, False)
-
-    def _proof(self) -> Proof:
+        if self.branches or self.stuck:
+            return None
         effort = self.effort
         return Proof(", ".join(effort.tactics) or "normal form", effort.rests_on_z3, tuple(effort.steps))
 
-    def _fails(self, found: tuple[Assignment, Evaluator] | None) -> bool:
+    def _failure(self, case: Case) -> Formula:
+        return case.possibly(self.goal, False)
+
+    def _fails(self, found: Found | None) -> bool:
         return found is not None and truth(self.goal, found[1]) is False
 
     def _by_trial(self, tries: int, points: int) -> Example | None:
@@ -147,63 +152,84 @@ class Search:
                 return Example(found[0], "trial of simple values")
         return None
 
-    def _advance(self, branches: list[Branch], branch: Branch, level: int) -> Example | None:
-        """Work on a branch up to round `level`; it leaves the list once it is closed or hopeless."""
-        while branch.level <= level:
+    def _advance(self, branch: Branch, level: int, tier: int) -> Example | None:
+        """Work on a branch up to that level and tier. It leaves the list once it is closed or hopeless."""
+        while True:
+            if (
+                branch.spurious
+                or (branch.inexact and branch.level > 0 and branch.tier < min(tier, 1 + level))
+                and branch.tier < 2
+            ):
+                if branch.inexact and branch.tier >= tier:
+                    return None
+                if not (branch.inexact and branch.tighten(self.effort)):
+                    self.stuck = _why_stuck(branch.case)
+                    self.branches.remove(branch)
+                    return None
+            if branch.level > level:
+                return None
             outcome = branch.problem.attack(branch.level, self.effort)
             branch.level += 1
             if outcome == "unsat":
-                branches.remove(branch)
+                self.branches.remove(branch)
                 return None
             if isinstance(outcome, Solution):
                 if found := self._from_solution(Anchor(branch.case, outcome)):
                     return found
-                if branch.tighten(outcome, self.effort):
-                    continue
-                self.stuck = _why_stuck(branch.case)
-                branches.remove(branch)
-                return None
-            if branch.tier == 0 and branch.level > 0 and not branch.case.exact:
-                branch.tier, branch.level = 1, 0
-                branch.problem = branch._problem()
-        return None
+                branch.spurious = outcome
 
     def _from_solution(self, anchor: Anchor) -> Example | None:
-        def candidates() -> Iterator[tuple[Assignment, Evaluator] | None]:
-            if anchor.case.exact and self.witness:
-                self.anchor = anchor.tidied(self.effort)
-                yield self.anchor.point(self.effort)
-            self.anchor = anchor
+        polish = anchor.case.exact and self.witness
+
+        def candidates() -> Iterator[Found | None]:
+            if polish:
+                yield anchor.tidied(self.effort).point(self.effort)
             yield anchor.point(self.effort)
-            for shift in range(4 if self.witness and anchor.case.exact else 0):
+            for shift in range(4 if polish else 0):
                 yield anchor.near(_NEARBY[shift:] * 4, self.effort)
 
-        if anchor.case.exact and self.witness and (simple := self._by_trial(120, 25)):
+        if polish and (simple := self._by_trial(120, 25)):
             return simple
         found = next(filter(self._fails, candidates()), None)
         return Example(found[0], "real-arithmetic search") if found else None
 
-    def _transcendental(self, rounds: int) -> Evidence | None:
-        """Tactics for what polynomial facts leave open."""
-        scope, goal = self.scope, self.goal
-        if not transcendental(goal, *scope.hypotheses, *scope.written):
-            return None
+    def _transcendental(self) -> Evidence | None:
+        """Tactics for what the first polynomial facts leave open."""
+        scope, goal, effort = self.scope, self.goal, self.effort.fresh()
+        if transcendental(goal, *scope.hypotheses):
+            comparison = calculus.Comparison(scope, effort, proves)
+            if comparison.settles(goal):
+                return Proof("sign of the derivative", effort.rests_on_z3, tuple(comparison.steps))
         for instance in instances(scope, goal) if self.witness else ():
-            search = Search(instance, goal, self.effort)
-            if isinstance(evidence := search.run(1), Example):
-                self.anchor = search.anchor
+            if isinstance(evidence := Search(instance, goal, effort).run(1), Example):
                 return evidence
-        for solved in islice(solved_forms(scope), 4) if rounds > 1 else ():
+        for solved in islice(solved_forms(scope), 4):
             narrowed = replace(scope, hypotheses=(*scope.hypotheses, solved))
             if len(Space(narrowed).free) < len(Space(scope).free):
-                evidence = Search(narrowed, goal, self.effort, self.witness).run(min(rounds - 1, 2))
+                evidence = Search(narrowed, goal, effort, self.witness).run(1)
                 if isinstance(evidence, Example):
                     return evidence
-                if isinstance(evidence, Proof) and proves(scope, solved, self.effort, 1):
-                    return replace(evidence, rests_on_z3=evidence.rests_on_z3 or self.effort.rests_on_z3)
-        if self.witness and rounds > 1 and (step := calculus.by_derivative(scope, goal, self.effort, proves)):
-            return Proof("sign of the derivative", self.effort.rests_on_z3, (step,))
+                if isinstance(evidence, Proof) and proves(scope, solved, effort, 1):
+                    return replace(evidence, rests_on_z3=evidence.rests_on_z3 or effort.rests_on_z3)
+        effort.check()
         return None
+
+
+def _premises_assumed(scope: Scope, goal: Statement) -> tuple[Scope, Statement]:
+    """Move what a counterexample must satisfy among the hypotheses, where equations are put to use."""
+    written = set(formulas(*scope.hypotheses, *scope.written))
+    match goal:
+        case Implies(premise, rest):
+            pass
+        case Not(premise):
+            rest = FALSE
+        case Rel(left, "!=", right):
+            premise, rest = Rel(left, "=", right), FALSE
+        case _:
+            return scope, goal
+    plain = [p for p in conjuncts(premise) if isinstance(p, Rel) and written.issuperset(formulas(p))]
+    others = tuple(p for p in conjuncts(premise) if p not in plain)
+    return (scope.given(*plain), Implies(And(others), rest) if others else rest) if plain else (scope, goal)
 
 
 def _why_stuck(case: Case) -> str:

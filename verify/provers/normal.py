@@ -2,13 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from verify.language.tree import Expr, symbols
 from verify.obligations import Scope, Unsupported
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import Case, explore
+from verify.provers.lowering.ratio import Ratio
 from verify.provers.lowering.translate import Nowhere
+
+
+def _in_generic_case(
+    expr: Expr, scope: Scope, seconds: float, write: Callable[[Case, Ratio], Expr]
+) -> Expr | None:
+    def work(case: Case) -> Expr | None:
+        value = case.reduced(case.ratio(case.translator.value(expr)))
+        return None if case.translator.unknown else write(case, value)
+
+    try:
+        return next((tree for _, tree in explore(scope.defining(expr), work, Effort.lasting(seconds))), None)
+    except (Nowhere, Unsupported, OutOfTime):
+        return None
+
+
+def _expanded(case: Case, value: Ratio) -> Expr:
+    return case.sum_tree(value.top) if value.bottom.is_one() else case.tree(value)
 
 
 def factored(expr: Expr, scope: Scope, seconds: float = 10, expand: bool = False) -> Expr | None:
@@ -16,18 +35,25 @@ def factored(expr: Expr, scope: Scope, seconds: float = 10, expand: bool = False
 
     It equals `expr` in the scope's generic case (every base of a power non-zero, if it can be). Symbols
     that the scope's hypotheses give outright are replaced by their values. None if there is no such form.
+    With `expand`, a polynomial is multiplied out instead.
     """
+    return _in_generic_case(expr, scope, seconds, _expanded if expand else Case.tree)
 
-    def work(case: Case) -> Expr | None:
-        value = case.reduced(case.ratio(case.translator.value(expr)))
-        if case.translator.unknown:
-            return None
-        return case.sum_tree(value.top) if expand and value.bottom.is_one() else case.tree(value)
 
-    try:
-        return next((tree for _, tree in explore(scope.defining(expr), work, Effort.lasting(seconds))), None)
-    except (Nowhere, Unsupported, OutOfTime):
-        return None
+def number(expr: Expr) -> Expr | None:
+    """A formula without symbols, multiplied out, with the square roots cleared from its denominator."""
+
+    def write(case: Case, value: Ratio) -> Expr:
+        for root in reversed(case.generators.values()):
+            if root.kind == "root" and root.degree == 2 and value.bottom.degrees()[root.index] == 1:
+                rest, slope = case.ring.coefficients(value.bottom, root.index)
+                conjugate = rest - slope * root.value.top
+                norm = case.reduced(Ratio(value.bottom * conjugate))
+                if norm.constant():
+                    value = case.reduced(Ratio(value.top * conjugate)) / norm
+        return _expanded(case, value)
+
+    return _in_generic_case(expr, Scope(()), 10, write)
 
 
 def declared_only(scope: Scope, *formulas: Expr) -> Scope:

@@ -29,13 +29,17 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import Assignment, Scope, conjuncts
+from verify.provers import normal
 from verify.provers.effort import Effort
 from verify.provers.lowering.case import Case
-from verify.provers.lowering.translate import NeedsCases, Nowhere, Translator, definitions
+from verify.provers.lowering.translate import Nowhere, Translator, definitions
 from verify.provers.real import models
 from verify.provers.real.logic import ANY, POS, ZERO
 from verify.provers.real.nlsat import Model, Value
 from verify.provers.real.solve import Solution
+
+Found = tuple[Assignment, Evaluator]
+"""An admissible point, and the evaluator that checked it."""
 
 _MASKS = {"positive": POS, "nonnegative": POS | ZERO, "real": ANY}
 _EXPONENTS = [Fraction(text) for text in "1/2 2 1 1/3 2/3 3 3/2 1/4 3/4 -1 0 -1/2 4 1/5 9/10".split()]
@@ -53,7 +57,7 @@ class Space:
         self.implicit = equations > len(self.defined)
         """Whether equations remain, so that a point picked by trial will hardly ever do."""
 
-    def complete(self, values: Mapping[str, Expr]) -> tuple[Assignment, Evaluator] | None:
+    def complete(self, values: Mapping[str, Expr]) -> Found | None:
         """The whole point with its evaluator, if it is admissible."""
         try:
             point, free = dict(values), Evaluator.at(values)
@@ -61,19 +65,15 @@ class Space:
                 number = free.value(formula)
                 point[name] = lift(number) if isinstance(number, Fraction) else _closed(formula, values)
             at = Evaluator.at(point) if self.defined else free
-        except (Undefined, Unknown, Nowhere, NeedsCases):
+        except (Undefined, Unknown):
             return None
         return (point, at) if admits(self.scope, at) else None
 
-    def simple(self, tries: int) -> Iterator[tuple[Assignment, Evaluator]]:
+    def simple(self, tries: int) -> Iterator[Found]:
         """Admissible points with small rational coordinates, the simplest first."""
-        for vector in dict.fromkeys(map(tuple, islice(models.simple_values(self.masks), min(tries, 1)))):
-            if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
-                yield found
+        vectors = islice(models.simple_values(self.masks), min(tries, 30) if self.implicit else tries)
         seen = set()
-        for vector in map(
-            tuple, islice(models.simple_values(self.masks), 1, min(tries, 30) if self.implicit else tries)
-        ):
+        for vector in map(tuple, vectors):
             if vector not in seen:
                 seen.add(vector)
                 if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
@@ -81,8 +81,11 @@ class Space:
 
 
 def _closed(formula: Expr, values: Mapping[str, Expr]) -> Expr:
-    translator = Translator([], sign=lambda value: 1)  # the evaluator checks the result
-    return translator.tree(translator.value(substitute(formula, values)))
+    """A formula's value at a point, as a tidy formula without symbols."""
+    value = normal.number(substitute(formula, values))
+    if value is None:
+        raise Unknown("no closed form")
+    return value
 
 
 def _tree(value: Value) -> Expr:
@@ -117,7 +120,7 @@ class Anchor:
     case: Case
     solution: Solution
 
-    def point(self, effort: Effort, model: Model | None = None) -> tuple[Assignment, Evaluator] | None:
+    def point(self, effort: Effort, model: Model | None = None) -> Found | None:
         original = models.carried_back(self.solution.form, model or self.solution.model, effort)
         if original is None:
             return None
@@ -130,7 +133,7 @@ class Anchor:
         form, model = self.solution.form, self.solution.model
         return Anchor(self.case, Solution(form, models.tidied(form, model, effort)))
 
-    def near(self, targets: Sequence[Fraction], effort: Effort) -> tuple[Assignment, Evaluator] | None:
+    def near(self, targets: Sequence[Fraction], effort: Effort) -> Found | None:
         return self.point(effort, models.varied(self.solution.form, self.solution.model, targets, effort))
 
 

@@ -12,11 +12,10 @@ from verify.language.tree import Expr, lift
 from verify.obligations import Assignment, Scope, Unsupported
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import explore
-from verify.provers.points import Anchor, Space, instances, solved_forms, transcendental
+from verify.provers.points import Anchor, Found, Space, instances, solved_forms, transcendental
 from verify.provers.real.logic import NEG, ZERO
 from verify.provers.real.solve import Problem, Solution
 
-Found = tuple[Assignment, Evaluator]
 OVERDRAW = 3
 """Examples drawn for each one wanted: some repeat a point, and some miss the scope."""
 

@@ -27,6 +27,8 @@ from verify.provers.lowering.translate import Nowhere, Translator, quotient
 from verify.provers.real.logic import Factor, Poly, Ring, fmpq, rational
 
 MAX_DEGREE = 2000
+MAX_ROOT = 24
+"""A power whose exponent has a larger denominator is treated like one with a symbolic exponent."""
 
 
 class Crowded(Exception):
@@ -134,8 +136,8 @@ class Algebra(ABC):
 
     def power(self, base: Ratio, exponent: Ratio) -> Ratio:
         fixed = exponent.constant()
-        if fixed is not None:
-            if max(abs(fixed.numerator), fixed.denominator) > MAX_DEGREE:
+        if fixed is not None and (fixed.denominator <= MAX_ROOT):
+            if abs(fixed) > MAX_DEGREE:
                 raise Unsupported(f"the exponent {fixed} is too large for polynomial methods")
             whole, part = divmod(fixed.numerator, fixed.denominator)
             if not part:
@@ -162,6 +164,7 @@ class Algebra(ABC):
         constant, factors = self.factors(base)
         if constant == 0:
             return base
+        monomial = all(factor.variable is not None for factor, _ in factors)
         outside, inside = self.one, self.one * (1 if constant > 0 else -1)
         for factor, k in factors:
             side = self.evident_sign(factor)
@@ -171,7 +174,7 @@ class Algebra(ABC):
                 continue
             outside *= piece ** (k // n)
             inside *= side ** abs(k)
-            if factor.variable is not None and k % n:
+            if monomial and k % n:
                 outside *= self._plain_root(piece, n) ** (k % n)
             else:
                 inside *= piece ** (k % n)
@@ -213,7 +216,12 @@ class Algebra(ABC):
             if base is None and logs:
                 result *= self.power(logs[0].argument, term / logs[0].value * coefficient)
             elif base is not None and term.constant() is not None:
-                result *= self.power(base, term * coefficient)
+                part = coefficient % 1
+                if part.denominator > MAX_ROOT:
+                    result *= self._generator("power", Pow(self.tree(base), lift(part)), base, term * part)
+                result *= self.power(
+                    base, term * (coefficient - part if part.denominator > MAX_ROOT else coefficient)
+                )
             else:
                 if coefficient.denominator > 4 or abs(coefficient) > 24:
                     term, coefficient = term * abs(coefficient), coefficient / abs(coefficient)
@@ -251,18 +259,22 @@ class Algebra(ABC):
     def reduced(self, value: Ratio) -> Ratio:
         """With each root's powers lowered by its equation."""
         for generator in reversed(self.generators.values()):
-            if generator.kind == "root":
-                value = self._lowered(value.top, generator) / self._lowered(value.bottom, generator)
+            if (equation := self.equation(generator)) is not None:
+                value = self._lowered(value.top, equation, generator) / self._lowered(
+                    value.bottom, equation, generator
+                )
         return value
 
-    def _lowered(self, poly: Poly, root: Generator) -> Ratio:
-        n = root.degree
-        if poly.degrees()[root.index] < n:
-            return Ratio(poly)
-        coefficients = enumerate(self.ring.coefficients(poly, root.index))
-        return reduce(
-            add, (Ratio(c) * root.base ** (k // n) * root.value ** (k % n) for k, c in coefficients)
-        )
+    def equation(self, generator: Generator) -> Poly | None:
+        """The polynomial that vanishes at an algebraic generator."""
+        w = generator.value
+        if isinstance(generator.tree, Root):
+            return reduce(add, (w**k * c for k, c in enumerate(generator.tree.coefficients))).top
+        return (w**generator.degree - generator.base).top if generator.kind == "root" else None
+
+    def _lowered(self, poly: Poly, equation: Poly, generator: Generator) -> Ratio:
+        rest, k = self.ring.remainder(poly, equation, generator.index)
+        return Ratio(rest, self.ring.coefficients(equation, generator.index)[-1] ** k)
 
     def tree(self, value: Ratio) -> Expr:
         """The value as a factored formula."""

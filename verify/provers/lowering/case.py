@@ -220,16 +220,32 @@ class Case(Algebra):
         raise TypeError(f"not a statement: {statement!r}")
 
     def renamings(self) -> list[Renaming]:
-        """For each coordinate or abbreviation that is linear in a root, that root in terms of it."""
+        """For each coordinate or abbreviation that is linear in a root or a symbol, that variable in terms of it."""
         found: dict[str, Renaming] = {}
         for point in dict.fromkeys(self.translator.points):
-            value = self._ratios.get(point)
-            roots = [x for x in value.variables() if x in self.generators] if value else []
-            if value and len(roots) == 1 and self.generators[w := roots[0]].kind == "root":
-                if value.top.degrees()[w] == 1 and value.bottom.degrees()[w] == 0 and len(value.top) > 1:
-                    rest, slope = self.ring.coefficients(value.top, w)
-                    found[value.key] = (w, self.ring.gens[w] * value.bottom - rest, slope)
-        return sorted(found.values(), key=lambda renaming: len(renaming[1]))
+            value = self._known_ratio(point)
+            if value is not None and 1 < len(value.top) <= 24:
+                linear = [
+                    x
+                    for x in value.variables()
+                    if value.top.degrees()[x] == 1 and not value.bottom.degrees()[x]
+                ]
+                options = [(x, *self.ring.coefficients(value.top, x)) for x in sorted(linear)]
+                options.sort(key=lambda option: (option[0] not in self.generators, len(option[2])))
+                for x, rest, slope in options[:1]:
+                    found[value.key] = (x, self.ring.gens[x] * value.bottom - rest, slope)
+        return sorted(
+            found.values(), key=lambda renaming: (renaming[0] not in self.generators, len(renaming[1]))
+        )
+
+    def _known_ratio(self, value: Basic) -> Ratio | None:
+        """The normal form, if it needs no generator that there is not yet."""
+        inner = (part for part in value.atoms(se.Pow) if not part.args[1].is_Integer)
+        special = {*inner, *value.atoms(se.log, se.sin, se.cos), *(value.free_symbols - self._ratios.keys())}
+        try:
+            return self.ratio(value) if special <= self._ratios.keys() else None
+        except Nowhere:
+            return None
 
     @property
     def exact(self) -> bool:

@@ -21,7 +21,6 @@ from verify.provers.lowering import monotone
 from verify.provers.lowering.ratio import Ratio
 from verify.provers.lowering.sturm import Line, changes
 from verify.provers.real.logic import (
-    ZERO,
     Atom,
     Factor,
     Formula,
@@ -29,9 +28,7 @@ from verify.provers.real.logic import (
     every,
     factors_in,
     mask_of,
-    negation,
     rewrite,
-    some,
 )
 from verify.results import Step
 

@@ -53,7 +53,7 @@ class Facts:
             return every([self.has(w, positive), self._where_defined(equation, g)])
         facts = [self.has(w, POS)] if g.kind in ("power", "exp") else []
         if isinstance(g.tree, Root):
-            facts.append(self.has(sum((w**k * c for k, c in enumerate(g.tree.coefficients)), w * 0), ZERO))
+            facts.append(self.has(Ratio(self.algebra.equation(g)), ZERO))
         if g.kind == "sin":
             cos = self.algebra.generators[g.index - 1].value
             facts.append(self.has(w**2 + cos**2 - 1, ZERO))

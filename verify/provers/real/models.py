@@ -52,7 +52,7 @@ def _rationals(model: Mapping[int, Value]) -> dict[int, Fraction] | None:
     return found if len(found) == len(model) else None
 
 
-def _near(value: Value) -> Fraction:
+def near(value: Value) -> Fraction:
     return value if isinstance(value, Fraction) else approximate(Evaluator({}).value(value))
 
 
@@ -65,8 +65,7 @@ def tidied(state: State, model: Model, effort: Effort) -> Model:
     """A solution with simpler numbers: each variable in turn is rounded, and the later ones adapt."""
     settled: Model = {}
     for x in state.variables:
-        near = _near(model[x])
-        roundings = [near.limit_denominator(limit) for limit in (1, 2, 5, 10, 100, 1000, 10**5)]
+        roundings = [near(model[x]).limit_denominator(limit) for limit in (1, 2, 5, 10, 100, 1000, 10**5)]
         solves = 0
         for value in dict.fromkeys([Fraction(1), *roundings]):
             if value == model[x] or _satisfies(state, {**model, x: value}):
@@ -76,7 +75,7 @@ def tidied(state: State, model: Model, effort: Effort) -> Model:
                 POS if value > 0 else NEG if value else ZERO
             ):
                 solves += 1
-                found = nlsat.check(state, 0.02, effort, fixed={**settled, x: value})
+                found = nlsat.check(state, 0.005, effort, fixed={**settled, x: value})
                 if isinstance(found, dict):
                     model = found
                     break
@@ -94,7 +93,7 @@ def varied(state: State, model: Model, targets: Sequence[Fraction], effort: Effo
     if state.equations or _rationals(model) is None:
         return _varied_on_equations(state, model, wishes, effort)
     for x, wish in wishes.items():
-        start = _near(model[x])
+        start = near(model[x])
         for shrink in (1, 3, 10, 100, 10_000):
             trial = {**model, x: start + (wish - start) / shrink}
             if _satisfies(state, trial):
@@ -108,10 +107,10 @@ def _varied_on_equations(state: State, model: Model, wishes: dict[int, Fraction]
     for equation in sorted(state.equations, key=lambda e: len(e.variables)):
         options = [x for x in equation.variables if x not in dependent]
         dependent += sorted(options, key=lambda x: (isinstance(model[x], Fraction), -x))[:1]
-    free = {x: _near(model[x]).limit_denominator(10**6) for x in wishes if x not in dependent}
+    free = {x: near(model[x]).limit_denominator(10**6) for x in wishes if x not in dependent}
     for shrink in (1, 8, 64, 1000) if free else ():
         fixed = {x: start + (wishes[x] - start) / shrink for x, start in free.items()}
-        found = nlsat.check(state, 0.05, effort, fixed=fixed)
+        found = nlsat.check(state, 0.01, effort, fixed=fixed)
         if isinstance(found, dict):
             return found
     return model
@@ -155,5 +154,5 @@ def _completed(state: State, fixed: Model, effort: Effort) -> Model | None:
         trial = {**fixed, **dict(zip(free, vector, strict=True))}
         if _satisfies(state, trial):
             return trial
-    found = nlsat.check(state, 0.1, effort, fixed=fixed)
+    found = nlsat.check(state, 0.03, effort, fixed=fixed)
     return found if isinstance(found, dict) else None

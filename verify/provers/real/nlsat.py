@@ -18,7 +18,7 @@ from verify.provers.real.state import State
 Value = Fraction | Root
 Model = dict[int, Value]
 
-WORK_PER_SECOND = 400_000
+WORK_PER_SECOND = 3_000_000
 """Roughly what nlsat gets through; it converts a budget in seconds into a reproducible limit."""
 _OPERATORS = {mask: "distinct" if op == "!=" else op for op, mask in MASKS.items()}
 

@@ -6,14 +6,17 @@ a polynomial whose terms all have one sign.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice, product
 
 from flint.utils.flint_exceptions import DomainError
 
 from verify.provers.effort import Effort
 from verify.provers.real.logic import (
+    ANY,
     NEG,
     NONZERO,
     POS,
@@ -22,10 +25,13 @@ from verify.provers.real.logic import (
     Factor,
     Formula,
     Poly,
+    Ring,
     Some,
     every,
     factors_in,
     flipped,
+    rewrite,
+    some,
 )
 from verify.provers.real.state import Move, State
 
@@ -75,6 +81,8 @@ def _remainders(state: State) -> State:
     ring = state.ring
     for equation in [] if state.contradictory else state.equations:
         for x in reversed(equation.variables):
+            if equation not in state.equations:
+                break
             coefficients = ring.coefficients(equation.poly, x)
             lead, degree = coefficients[-1], equation.degrees[x]
             others = [f for f in state.factors if f is not equation and f.degrees[x] >= degree]
@@ -94,34 +102,70 @@ def _remainders(state: State) -> State:
                 state = state.mapped(lambda f: images.get(f, (f.poly,)), move)  # noqa: B023
                 if state.contradictory:
                     return state
-                if equation not in state.equations:
-                    break
     return state
 
 
-def renamings(state: State, named: Sequence[Renaming]) -> Iterator[State]:
-    """Changes of variable that may make a square root's equation linear in a parameter.
+def without_square_roots(state: State, most: int) -> State:
+    """Remove each square root that at most `most` conditions hold, by comparing squares instead."""
+    ring = state.ring
+    for equation in state.equations:
+        w = equation.variables[-1]
+        users = [f for f in state.factors if f.degrees[w] and f is not equation and f.variable is None]
+        if equation.degrees[w] != 2 or len(users) > most or state.signs(ring.variable(w)) & NEG:
+            continue
+        rest, middle, lead = ring.coefficients(equation.poly, w)
+        if middle.is_zero() and lead.is_constant():
+            image = partial(_squared, ring, w, -rest / lead)
+            formulas = [rewrite(formula, image) for formula in state.formulas]
+            real = ring.sign_in(POS | ZERO, -rest / lead)
+            return without_square_roots(State(ring, [*formulas, real], Move("squaring", state, w)), most)
+    return state
 
-    Either the root of the quadratic becomes the variable (`named`), or Euler's substitution does it:
-    if w^2 = k^2 y^2 + ..., then w = t + k y cancels the square of y.
+
+def _squared(ring: Ring, w: int, square: Poly, atom: Atom) -> Formula:
+    """The atom at w = sqrt(square): p + q w has the sign of whichever term is larger in size."""
+    if not any(f.degrees[w] for f in atom.factors):
+        return atom
+    parts = [ring.one * 0, ring.one * 0]
+    for k, c in enumerate(ring.coefficients(math.prod((f.poly for f in atom.factors), start=ring.one), w)):
+        parts[k % 2] += c * square ** (k // 2)
+    (p, q), has = parts, ring.sign_in
+    gap = p * p - q * q * square
+
+    def strictly(s: int) -> Formula:
+        both = every([has(s, p), has(s, q)])
+        return some([both, every([has(s, p), has(POS, gap)]), every([has(s, q), has(NEG, gap)])])
+
+    zero = every([has(ZERO, gap), has(NEG | ZERO, p, q)])
+    return some(zero if s == ZERO else strictly(s) for s in (POS, NEG, ZERO) if s & atom.mask)
+
+
+def renamings(state: State, named: Sequence[Renaming]) -> Iterator[State]:
+    """Changes of variable that may make a stubborn equation linear in some variable.
+
+    A coordinate or abbreviation becomes a variable (`named`), as when a quadratic's root is named. Or a
+    square is completed. Or, for w^2 = k^2 y^2 + ..., Euler's substitution w = t + k y cancels y^2.
     """
     ring = state.ring
+    stubborn = [e for e in state.equations if 1 not in e.degrees]
     for x, top, bottom in named:
-        if any(e.degrees[x] for e in state.equations) and not state.signs_of(bottom) & ZERO:
-            if not state.signs_of(top.derivative(x)) & ZERO:
+        if any(e.degrees[x] > 1 for e in stubborn or state.equations):
+            if not (state.signs_of(bottom) | state.signs_of(top.derivative(x))) & ZERO:
                 yield state.substituting("naming a root", x, top, bottom)
-    for equation in state.equations:
+    for equation in stubborn:
         squares = [x for x in equation.variables if equation.degrees[x] == 2]
-        if 1 in equation.degrees or not squares:
-            continue
-        w = squares[-1]
-        _, middle, lead = ring.coefficients(equation.poly, w)
-        for y in squares[:-1] if middle.is_zero() and lead.is_constant() else []:
-            try:
-                k = (-ring.coefficients(equation.poly, y)[2] / lead).sqrt()
-            except DomainError:
-                continue
-            yield state.substituting("Euler's substitution", w, ring.gens[w] + k * ring.gens[y], ring.one)
+        for w in reversed(squares):
+            _, middle, lead = ring.coefficients(equation.poly, w)
+            if not middle.is_zero() and not state.signs_of(lead) & ZERO:
+                completed = ring.substituted(equation.poly, w, ring.gens[w] * lead - middle, 2 * lead)
+                if any(1 in f.degrees and f.degrees[w] for f, _ in ring.factor(completed)[1]):
+                    yield state.substituting("completing a square", w, ring.gens[w] * lead - middle, 2 * lead)
+            for y in squares if middle.is_zero() and lead.is_constant() else []:
+                try:
+                    k = (-ring.coefficients(equation.poly, y)[2] / lead).sqrt()
+                except DomainError:
+                    continue
+                yield state.substituting("Euler's substitution", w, ring.gens[w] + k * ring.gens[y], ring.one)
 
 
 @dataclass(frozen=True)
@@ -178,6 +222,22 @@ def projected(state: State, effort: Effort) -> State:
         state = State(
             state.ring, [*kept, *state.clauses, *gaps], Move("Fourier-Motzkin elimination", state, x)
         )
+    return state
+
+
+def at_vertex(state: State) -> State:
+    """Drop a variable that only one quadratic inequality holds: the parabola must reach past the axis."""
+    ring = state.ring
+    for x in [] if state.contradictory else state.variables:
+        holders = [f for f in state.factors if f.degrees[x] and f.variable is None]
+        if len(holders) == 1 and holders[0].degrees[x] == 2 and len(holders[0].poly) < 300:
+            mask = state.known.get(holders[0], ANY)
+            c, b, a = ring.coefficients(holders[0].poly, x)
+            opening = state.signs_of(a)
+            if opening in (POS, NEG) and not opening & mask:
+                kept = [f for f in state.formulas if not any(g.degrees[x] for g in factors_in(f))]
+                reaches = ring.sign_in(POS | mask & ZERO, b * b - 4 * a * c)
+                return State(ring, [*kept, reaches], Move("the vertex of a parabola", state, x))
     return state
 
 

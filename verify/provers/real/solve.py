@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Literal
 
 from verify.provers.effort import Effort
@@ -12,7 +12,7 @@ from verify.provers.real import models, nlsat, reshape
 from verify.provers.real.nlsat import Model
 from verify.provers.real.state import State
 
-ROUNDS = (0.03, 0.15, 0.6, 2.5, 10.0)
+ROUNDS = (0.01, 0.06, 0.4, 2.0, 8.0)
 """Nominal seconds for each Z3 call of a round."""
 MAX_DEPTH = 5
 
@@ -33,6 +33,20 @@ def possible(state: State, effort: Effort) -> bool:
     return Problem(state, depth=MAX_DEPTH).attack(0, effort) != "unsat"
 
 
+def _simplified(form: State, level: int, effort: Effort) -> Iterator[State]:
+    yield form
+    smaller = reshape.projected(form, effort)
+    yield smaller
+    for base in dict.fromkeys([smaller, form] if level else [smaller]):
+        slack = reshape.slackened(base, effort, (3, 10, 40)[level])
+        yield slack
+        last = reshape.projected(slack, effort)
+        yield last
+        while (vertex := reshape.at_vertex(last)) is not last:
+            last = reshape.projected(vertex, effort)
+            yield last
+
+
 class Problem:
     """A state, with the forms and cases found so far, so that later rounds repeat no work."""
 
@@ -43,17 +57,15 @@ class Problem:
 
     def attack(self, level: int, effort: Effort) -> Outcome:
         """Spend round `level` on the problem. Rounds are to be taken in order."""
-        fresh = []
         for form in self._new_forms(level, effort):
             if form.contradictory:
                 return self._refuted(form, "signs of factors", effort)
             if all(form.formulas != other.formulas for other in self.forms):
                 self.forms.append(form)
-                fresh.append(form)
                 solution = self._solution(form, models.guess(form, 150 if level else 40), effort)
                 if solution:
                     return solution
-        self.forms.sort(key=lambda form: (len(form.variables), form.size))
+        self.forms.sort(key=lambda form: (len(form.equations), len(form.variables), form.size))
         if self.cases is None and self.depth < MAX_DEPTH:
             self.cases = [Problem(case, self.named, self.depth + 1) for case in reshape.cases(self.state)]
         if level == 0 or not self.cases or self.depth == 0:
@@ -75,20 +87,20 @@ class Problem:
             yield self.state
         if level > 2 or (level and self.cases):
             return
-        starts = [self.state, *islice(reshape.renamings(self.state, self.named), (1, 3, 5)[level])]
-        for start in starts:
-            for form in islice(reshape.eliminations(start, effort), (1, 3, 6)[level]):
-                yield form
-                smaller = reshape.projected(form, effort)
-                yield smaller
-                for base in dict.fromkeys([smaller, form] if level else [smaller]):
-                    slack = reshape.slackened(base, effort, (3, 12, 40)[level])
-                    yield slack
-                    yield reshape.projected(slack, effort)
+        bases = [reshape.without_square_roots(self.state, 1)]
+        bases += [self.state, reshape.without_square_roots(self.state, 8)] if level else []
+        for base in dict.fromkeys(bases):
+            yield base
+            if base.contradictory:
+                return
+            for start in chain([base], islice(reshape.renamings(base, self.named), (1, 4, 8)[level])):
+                for form in islice(reshape.eliminations(start, effort), (1, 2, 5)[level]):
+                    yield from _simplified(form, level, effort)
 
     def _ask_z3(self, level: int, effort: Effort) -> Outcome:
-        plain = [self.state] if level and self.state not in self.forms else []
-        forms = [*self.forms[: 2 if self.cases or level == 0 else 6], *plain]
+        smallest = sorted(self.forms, key=lambda form: form.size)
+        count = 1 if self.cases or level == 0 else 3
+        forms = dict.fromkeys([*self.forms[:count], *smallest[:count]])
         for order in [level % 3] if self.cases or level == 0 else [0, 1, 2 + level][: 3 if level < 4 else 1]:
             for form in forms:
                 if form.size > 3000 * (level + 1):
