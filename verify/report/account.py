@@ -6,7 +6,7 @@ import keyword
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from verify.audit.model import Paper
@@ -19,10 +19,10 @@ from verify.report.passages import (
     Formula,
     Passage,
     Verbatim,
-    assignments,
     declarations,
     joined,
     listed,
+    sentence,
     statement,
     type_in_words,
     value_of,
@@ -33,6 +33,9 @@ from verify.runner.fingerprint import nodes_upward
 
 LONGEST_EXACT = 24
 """Characters. Beyond that a fraction is no help with a calculator."""
+
+LONGEST_CORRECTION = 1000
+"""Characters. Nobody would print a longer one; the values at the witness make the point."""
 
 _EXTENTS = {
     "generic": "It fails on a whole region of admissible values.",
@@ -97,10 +100,16 @@ class Account:
         return declarations(self.assertion.signs)
 
     @property
-    def abbreviations(self) -> Passage:
+    def abbreviations(self) -> dict[str, t.Expr]:
         """Those that the claim uses, as it defines them: a variant may differ from the paper."""
-        used = [node for node in nodes_upward(self.assertion) if isinstance(node, t.Abbrev)]
-        return assignments({node.name: node.body for node in used}.items())
+        used = nodes_upward(replace(self.assertion, system=None))
+        return {node.name: node.body for node in used if isinstance(node, t.Abbrev)}
+
+    @property
+    def reason(self) -> str | None:
+        """Why it fails, unless the two sides of a single relation already say so."""
+        evident = self.assertion.kind == "formula" and isinstance(self.assertion.printed, t.Rel)
+        return None if evident and self.result.values and not self.assertion.iff else self.result.reason
 
     @property
     def extent(self) -> str | None:
@@ -110,7 +119,7 @@ class Account:
     def fix(self) -> str | None:
         """The repair in words."""
         repair = self.result.repair
-        return repair and repair.says[:1].upper() + repair.says[1:].rstrip(".") + "."
+        return sentence(repair.says[:1].upper() + repair.says[1:]) if repair else None
 
     @cached_property
     def contrasts(self) -> list[Contrast]:
@@ -143,6 +152,10 @@ class Account:
         return self._contrast("" if key == "printed" else subject, before or ("none",), repair.formula)
 
     def _contrast(self, subject: str, printed: Passage, correction: str) -> Contrast:
+        if len(correction) > LONGEST_CORRECTION:
+            return Contrast(
+                subject, printed, (f"a formula of {len(correction):,} characters, given in the JSON output",)
+            )
         correct = self._read(correction)
         match printed, correct:
             case (Formula(old),), Formula(new):
@@ -197,10 +210,9 @@ class Account:
 
 def _exactly(name: str, value: t.Expr) -> Passage:
     """An irrational value comes with its decimals, so that a calculator is enough."""
-    exact = Formula(t.Rel(t.Sym(name), "=", value))
     if not any(isinstance(node, t.Root | t.Call | t.Pow) for node in t.walk(value)):
-        return (exact,)
-    near = numeric(value, {})
+        return (Formula(t.Sym(name)), f"\xa0=\xa0{text(value)}".replace("-", "−"))
+    exact, near = Formula(t.Rel(t.Sym(name), "=", value)), numeric(value, {})
     return (exact,) if near is None else (exact, f" ≈ {near:.10g}".replace("-", "−"))
 
 

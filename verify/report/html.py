@@ -5,21 +5,20 @@ from __future__ import annotations
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from verify import __version__, resources
-from verify.language.mathml import mathml
 from verify.language.tree import Sym
 from verify.report import letters, passages, summary
 from verify.report.account import Account, Reader
 from verify.report.easel import Drawing, draw
 from verify.report.escaping import plain, slug
 from verify.report.figures import Figure, Sketch, figures
+from verify.report.markup import show
 from verify.report.passages import Formula, Passage
 from verify.report.script import script
 from verify.report.summary import Digest
@@ -127,7 +126,7 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    templates.filters |= {"show": _show, "slug": slug, "place": summary.place}
+    templates.filters |= {"show": show, "sentence": passages.sentence, "slug": slug, "place": summary.place}
     templates.globals |= {
         "style": Markup(style),
         "code": Markup(code),
@@ -137,16 +136,3 @@ def _templates() -> Environment:
         "passages": passages,
     }
     return templates
-
-
-def _show(passage: Passage | str) -> Markup:
-    def words(text: str) -> str:
-        return "\xa0".join(escape(plain(part)) for part in text.split("\xa0"))
-
-    return Markup(passages.render(passage, words, _typeset, lambda text: f"<code>{words(text)}</code>"))
-
-
-@lru_cache(maxsize=4096)
-def _typeset(formula: Formula) -> str:
-    """Hypotheses and systems recur in claim after claim."""
-    return mathml(formula.node, formula.highlight)

@@ -7,15 +7,18 @@ from dataclasses import dataclass
 
 from verify.language.latex import latex as typeset
 from verify.language.printing import text
+from verify.language.tree import Abbrev, walk
 from verify.report import escaping
 from verify.report.account import Account, Reader
-from verify.report.passages import Formula, Passage, joined, render
+from verify.report.passages import Formula, Passage, assignments, equations, joined, render, sentence, width
 from verify.report.summary import ASIDES, CAVEAT, GRAVITIES, Digest, Family, byline, place
 from verify.resources import folder
 from verify.results import Audit
 
 LONGEST_FORMULA = 2000
 """Characters of LaTeX. A longer formula may be wider than TeX can measure, and is given as text."""
+LINE = 45
+"""Glyphs that are sure to fit on a line."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +62,11 @@ def latex(audit: Audit) -> str:
 
 
 def _latex_formula(formula: Formula) -> str:
-    markup = typeset(formula.node, formula.highlight)
-    if len(markup) > LONGEST_FORMULA:
+    boxable = formula.highlight is None or width(formula.highlight, breakable=False) < LINE
+    markup, needed = typeset(formula.node, formula.highlight if boxable else None), width(formula.node)
+    if len(markup) > LONGEST_FORMULA or needed > 2 * LINE:
         return _latex_verbatim(text(formula.node))
-    return f"\\formula{{{markup}}}" if len(markup) > 60 else f"${markup}$"
+    return f"\\fitted{{{markup}}}" if needed > LINE else f"${markup}$"
 
 
 def _latex_verbatim(written: str) -> str:
@@ -98,14 +102,22 @@ def _body(audit: Audit, notation: _Notation) -> str:
             lines.append(notation.item.format(write(f"{number}. " * bool(number) + place(family.root))))
             entries = _entries(family, Account(family.root, reader))
             lines += [notation.line.format(write(label), write(value)) for label, value in entries if value]
+    assertions = [family.root.claim.assertion for *_, families in sections for family in families]
+    if systems := dict.fromkeys(s for a in assertions for s in (a.system, a.to) if s and s.name):
+        lines.append(notation.heading.format("Systems, as read"))
+    for system in systems:
+        used = {node.name: node.body for node in walk(*system.field) if isinstance(node, Abbrev)}
+        passage = joined(filter(None, (equations(system), assignments(used.items()))), ", with ")
+        lines.append(notation.line.format(write(f"System {system.name}"), write(passage)))
     return "\n".join(lines) + "\n"
 
 
 def _entries(family: Family, account: Account) -> Iterator[tuple[str, Passage | str | None]]:
-    yield "Subject", account.claim.says
+    yield "Subject", sentence(account.claim.says)
     yield "Statement", None if account.restated else account.statement
+    yield "With", assignments(account.abbreviations.items())
     yield "Given", account.hypotheses
-    yield "Finding", None if account.restated else account.result.reason
+    yield "Finding", account.reason
     for contrast in account.contrasts:
         subject = f" ({contrast.subject})" if contrast.subject else ""
         yield f"Printed{subject}", contrast.printed

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import get_args
 
 from verify.audit.model import Assertion, Sign, System
-from verify.language.tree import Expr, Matrix, Node, Rel, Sym
+from verify.language.tree import Abbrev, Add, Div, Expr, Matrix, Node, Num, Rel, Statement, Sym, children
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,8 @@ _AT = "| at {at}"
 _SAYS = {
     "formula": "{printed}",
     "exists": "For some admissible values, {printed}",
-    "roots": "As a function of {in_}, {of} has| {count} distinct real root(s)| with {range}"
-    "| and{count:}{sign_changes:}| {sign_changes} sign change(s) among its coefficients",
+    "roots": "For {of} as a function of {in_},| the number of distinct real roots{count:}| with {range}{count:}"
+    "| is {count}| and{count:}{sign_changes:}| the number of sign changes is {sign_changes}",
     "transform": "The change {map}|, with time factor {time},| turns {system} into {to}",
     "derivative": "Along orbits of {system}, the derivative of {function} is {printed}",
     "equilibrium": "{at} is an equilibrium of {system}",
@@ -153,6 +153,27 @@ def declarations(signs: Sequence[tuple[str, Sign]]) -> Passage:
 
 def equations(system: System) -> Passage:
     return assignments((f"{name}'", rate) for name, rate in zip(system.variables, system.field, strict=True))
+
+
+def sentence(words: str | None) -> str:
+    """With a full stop, if it has none."""
+    words = (words or "").strip()
+    return words if words[-1:] in ".?!" else words + "."
+
+
+def width(node: Node, breakable: bool = True) -> int:
+    """Roughly how many glyphs wide `node` is when typeset, if lines break at its outermost signs."""
+    if isinstance(node, Sym | Abbrev):
+        return 1 + len(node.name) // 3
+    if isinstance(node, Num):
+        return 1 + node.value.numerator.bit_length() // 4
+    if isinstance(node, Matrix):
+        return max((sum(width(entry, False) + 2 for entry in row) for row in node.rows), default=0)
+    breaks = breakable and isinstance(node, Statement | Add)
+    parts = [width(child, breaks) for child in children(node)]
+    if breaks or isinstance(node, Div):
+        return max(parts, default=0)
+    return sum(parts) + (len(parts) + 1) * isinstance(node, Add)
 
 
 def render(

@@ -126,7 +126,9 @@ def _system(code: Python, assertion: Assertion, failed: Obligation, witness: Poi
     site, variables = Site.of(assertion), assertion.system.variables
     used = set(t.walk(failed.goal, *(quantity for _, quantity in failed.show)))
     rates = [
-        code.known.get(rate) or (code.assign(f"d{x}_dt", rate) if t.children(rate) else code.symbolic(rate))
+        code.assign(f"d{x}_dt", rate)
+        if t.children(rate) and not isinstance(rate, t.Abbrev)
+        else code.symbolic(rate)
         for x, rate in zip(variables, site.system.field, strict=True)
     ]
     entries = {entry: (i, j) for i, row in enumerate(site.jacobian) for j, entry in enumerate(row)}
@@ -144,9 +146,13 @@ def _system(code: Python, assertion: Assertion, failed: Obligation, witness: Poi
         code.lines.append(f"J = sp.Matrix([[slope(_rate, _x) for _x in {state}] for _rate in field])")
     else:
         raise Unsupported("the witness lies where the Jacobian's formula is singular")
-    code.known |= {matrices.determinant(site.jacobian): 'J.det(method="berkowitz")'}
-    code.known |= {matrices.trace(site.jacobian): "J.trace()"}
     code.known |= {entry: f"J[{i}, {j}]" for entry, (i, j) in entries.items()}
+    for name, invariant, call in (
+        ("trace", matrices.trace(site.jacobian), "J.trace()"),
+        ("determinant", matrices.determinant(site.jacobian), 'J.det(method="berkowitz")'),
+    ):
+        if invariant in used and invariant not in code.known:
+            code.assign(name, invariant, call)
 
 
 def _quantities(code: Python, failed: Obligation, witness: Point) -> list[str]:
@@ -157,7 +163,7 @@ def _quantities(code: Python, failed: Obligation, witness: Point) -> list[str]:
         worded = label.replace(" ", "").isalpha() and t.children(quantity) and quantity not in code.known
         name = code.assign(label, quantity) if worded else code.show(quantity)
         lines.append(f"print({ascii(plain(label) + ':')}, value({name}).evalf(10))")
-    if failed.sides and "slope" not in code.helpers:
+    if failed.sides and not any(map(_irrational, t.walk(failed.sides[0]))):  # radicals factor slowly
         lines.append(f'print("in general, the true formula is", sp.factor({code.show(failed.sides[0])}))')
     return lines
 
@@ -183,7 +189,7 @@ def _on_edge(known: Mapping[t.Node, str], witness: Point, *trees: t.Node) -> boo
 
     @cache
     def bases(node: t.Node, differentiated: bool) -> frozenset[t.Expr]:
-        if known.get(node, "").startswith(("J[", "J.")):
+        if known.get(node, "").startswith("J["):  # `_system` has seen to these
             return frozenset()
         inner = differentiated or isinstance(node, t.Diff)
         if isinstance(node, t.Subs):

@@ -12,7 +12,7 @@ from rich.text import Text
 from verify.language.printing import text
 from verify.report.account import Account, Reader
 from verify.report.escaping import plain
-from verify.report.passages import Passage, equations, render, statement
+from verify.report.passages import Passage, assignments, equations, render, statement
 from verify.report.summary import CAVEAT, Digest, counted, place
 from verify.results import Audit, Finding
 
@@ -28,7 +28,7 @@ _STYLES = {
 
 
 def _words(passage: Passage | str) -> str:
-    return render(passage, str, lambda formula: text(formula.node), str)
+    return render(passage, str, lambda formula: text(formula.node), str).replace("−", "-")
 
 
 class _Screen:
@@ -159,8 +159,8 @@ def print_explanation(audit: Audit, claim_id: str) -> None:
     screen.field("Says", claim.says)
     screen.field("Variant", dict(audit.paper.variants).get(claim.variant or ""))
     screen.field("As read", account.statement)
-    screen.field("System", claim.assertion.system and equations(claim.assertion.system))
-    screen.field("With", account.abbreviations)
+    screen.field("System", equations(claim.assertion.system) if claim.assertion.system else None)
+    screen.field("With", assignments(account.abbreviations.items()))
     screen.field("Given", account.hypotheses)
     screen.field("Symbols", account.declarations)
     screen.line()

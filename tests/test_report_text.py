@@ -1,0 +1,151 @@
+"""Counting and ranking, the wording of claims, the terminal, and the letters."""
+
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+from report_support import hostile, paper, sample
+
+from verify.audit.loader import load
+from verify.kinds import KINDS
+from verify.language.latex import latex
+from verify.language.printing import text
+from verify.language.reader import Vocabulary, read
+from verify.language.tree import symbols
+from verify.report import letters, passages, terminal
+from verify.report.difference import contrast
+from verify.report.summary import CLASSES, Digest, counts
+from verify.results import Audit
+from verify.runner.files import bundled
+
+
+def with_causes(**causes):
+    audit = sample()
+    findings = tuple(replace(f, cause=causes.get(f.claim.id, f.cause)) for f in audit.findings)
+    return Digest(replace(audit, findings=findings))
+
+
+def test_each_claim_is_counted_once_and_only_printed_root_errors_are_errata():
+    expected = dict.fromkeys(CLASSES, 1) | {"errata": 2, "consequences": 2, "claims": 14, "unexpected": 1}
+    assert counts(sample()) == expected
+
+
+def test_an_error_that_overturns_a_theorem_through_its_heirs_comes_first():
+    first, second = Digest(sample()).errata
+    assert (first.root.claim.id, first.gravity, second.root.claim.id, second.gravity) == (
+        "entry",
+        0,
+        "slip",
+        2,
+    )
+    assert [heir.claim.id for heir in first.heirs] == ["heir", "grandchild"]
+
+
+@pytest.mark.parametrize("cause", ["edge", "ours", "doubt", "fine", "missing", "slip"])
+def test_an_error_is_not_hidden_under_what_is_no_error(cause):
+    assert with_causes(slip=(cause,)).classes["slip"] == "errata"
+
+
+def test_circular_causes_lose_no_claim():
+    assert set(with_causes(entry=("grandchild",)).numbers) == {"slip", "entry", "heir", "grandchild"}
+
+
+def test_what_follows_from_a_damaged_reading_is_no_erratum():
+    [family] = with_causes(slip=("damaged",)).families("check_against_pdf")
+    assert [heir.claim.id for heir in family.heirs] == ["slip"]
+
+
+@pytest.mark.parametrize(
+    ("printed", "correct", "old", "new"),
+    [
+        ("a x + 2 + 2b", "a x + 3 + 2b", "2", "3"),
+        ("x(a + x)", "x(a - x)", "x", "- x"),
+        ("a/(x + b)", "a/(x + b)^2", "x + b", "(x + b)^{2}"),
+        ("a + b", "a + b + x", None, "x"),
+        ("x(a - b)", "2x(a - b)", None, "2"),
+        ("a = b + x = 2b", "a = b + a = 2b", "x", "a"),
+        ("a + b", "x^2", None, None),
+    ],
+)
+def test_only_the_differing_term_is_marked(printed, correct, old, new):
+    trees = [read(formula, Vocabulary("abx")) for formula in (printed, correct)]
+    for tree, shown, marked in zip(trees, contrast(*trees), (old, new), strict=True):
+        markup = latex(shown.node, shown.highlight)
+        assert text(shown.node) == text(tree)
+        assert markup.count(r"\boxed") == (marked is not None)
+        assert marked is None or f"boxed{{{marked}}}".replace(" ", "") in markup.replace(" ", "")
+
+
+def test_every_kind_is_worded_and_no_printed_formula_is_left_out():
+    assert set(KINDS) <= set(passages._SAYS)
+    for claim in (claim for path in bundled() for claim in load(path).claims if claim.kind != "prose"):
+        assertion = claim.assertion
+        shown = [piece.node for piece in passages.statement(assertion) if isinstance(piece, passages.Formula)]
+        stated = filter(None, (assertion.printed, assertion.iff, assertion.of, *(assertion.at or ())))
+        assert symbols(*stated) <= symbols(*shown), claim.id
+
+
+def test_the_terminal_is_brief_and_ends_with_what_was_not_expected(capsys):
+    terminal.print_audits([sample()])
+    out = capsys.readouterr().out
+    assert "Falls: Theorem 1" in out and "inherited by 2: heir, grandchild" in out
+    assert "fine" not in out and out.count("\n") < 35
+    assert re.search(r"two.toml:\d+: open: undecided, expected proved\n1 unexpected verdict in 14", out)
+
+
+def test_an_explanation_has_the_formula_the_fix_and_both_values(capsys):
+    terminal.print_explanation(sample(), "entry")
+    out = capsys.readouterr().out
+    for shown in ("a - 2*x + y", "a - 2*x - y", "y' = y*(x - b)", "b = 1/2", "true: -1", "printed: 1"):
+        assert shown in out
+
+
+def test_the_terminal_takes_no_text_for_markup_or_control(capsys):
+    audit = hostile()
+    terminal.print_audits([audit])
+    for finding in audit.findings:
+        terminal.print_explanation(audit, finding.claim.id)
+    out = capsys.readouterr().out
+    assert "[bold]tag[/nothing]" in out and ":smile:" in out
+    assert not set(out) & set("\x1b\x9b\x00\u202e")
+
+
+def test_a_letter_ranks_errata_and_keeps_other_findings_apart():
+    letter = letters.markdown(sample())
+    order = [
+        "1. Section 2",
+        r"a - 2 x\boxed{ - y}",
+        "Carried into",
+        "2. slip",
+        "against the PDF",
+        "### damaged",
+    ]
+    positions = [letter.index(part) for part in order]
+    assert positions == sorted(positions)
+    assert "ours" not in letter and "transcription" in letter
+
+
+def test_markdown_keeps_text_as_text():
+    from markdown_it import MarkdownIt  # Rich's own parser
+
+    rendered = MarkdownIt().render(letters.markdown(hostile()))
+    assert set(re.findall(r"<(\w+)", rendered)) == {"h1", "h2", "h3", "p", "ul", "li", "strong"}
+    assert rendered.count("<h1>") == 1 and "[a](javascript:alert(1))" in rendered
+
+
+def every_character():
+    audit = sample()
+    title = " ".join(map(chr, [*range(0x530), *range(0x1E00, 0x2300), 0xFFFD, 0x1F600, 0xD800]))
+    return replace(audit, paper=replace(audit.paper, title=title))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+@pytest.mark.parametrize("make", [every_character, hostile, lambda: Audit(paper(), ())])
+def test_the_latex_letter_compiles(make, tmp_path):
+    (tmp_path / "letter.tex").write_text(letters.latex(make()), encoding="ascii")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "letter.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
+    assert (tmp_path / "letter.pdf").stat().st_size
