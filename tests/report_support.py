@@ -13,6 +13,8 @@ title = "Ecología of two species"
 [symbols]
 positive = ["a", "b", "lambda", "u^*"]
 nonnegative = ["x", "y"]
+[define]
+G = 'a - b'
 [system.S]
 x = 'x(a - x - y)'
 y = 'y(x - b)'

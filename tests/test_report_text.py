@@ -17,7 +17,7 @@ from verify.language.tree import symbols
 from verify.report import letters, passages, terminal
 from verify.report.difference import contrast
 from verify.report.summary import CLASSES, Digest, counts
-from verify.results import Audit
+from verify.results import Audit, Finding, Repair, Result
 from verify.runner.files import bundled
 
 
@@ -149,3 +149,32 @@ def test_the_latex_letter_compiles(make, tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
     assert (tmp_path / "letter.pdf").stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("keys", "repair", "printed", "correct"),
+    [
+        ("printed = 'G > 0'", ("define", "G = a + b"), "G = a - b", "G = a + b"),
+        ("printed = 'a > 1'\niff = 'a < 1'", ("iff", "a > 1"), "a < 1", "a > 1"),
+        (
+            "kind = 'stability'\nsystem = 'S'\nat = ['0', '0']\nis = 'attractor'",
+            ("is", "saddle"),
+            "an attractor",
+            "a saddle",
+        ),
+        ("kind = 'roots'\nof = 'x^2 - G'\nin = 'x'\ncount = 1", ("count", "0 or 2"), "1", "0 or 2"),
+        (
+            "kind = 'transform'\nsystem = 'S'\nmap = { x = 'x', y = 'y' }\n"
+            "printed = { x = 'x', y = 'y + b' }",
+            ("printed", r"\begin{pmatrix} x \\ y - b \end{pmatrix}"),
+            "y + b",
+            "y - b",
+        ),
+    ],
+)
+def test_a_repair_is_shown_beside_the_very_thing_that_it_changes(keys, repair, printed, correct, capsys):
+    read = paper(f"id = 'c'\n{keys}")
+    result = Result("refuted", repair=Repair("something", *repair))
+    terminal.print_explanation(Audit(read, (Finding(read.claims[0], result),)), "c")
+    shown = re.findall(r"^  (?:Printed|Correct) +(?:.*: )?(.*)", capsys.readouterr().out, re.M)
+    assert shown == [printed, correct]

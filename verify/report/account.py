@@ -19,6 +19,7 @@ from verify.report.passages import (
     Formula,
     Passage,
     Verbatim,
+    assignments,
     declarations,
     joined,
     listed,
@@ -41,7 +42,7 @@ _EXTENTS = {
     "generic": "It fails on a whole region of admissible values.",
     "edge": "It fails only on a boundary or in a degenerate case.",
 }
-_SUBJECTS = {"iff": "condition", "is": "type", "given": "hypotheses", "at": "point", "count": "number"}
+_SUBJECTS = {"printed": "", "iff": "condition", "is": "type", "define": "definition", "count": "number"}
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class Account:
         """The proved repair if there is one; otherwise the true formulas, for the whole or for each part."""
         result, printed = self.result, value_of(self.assertion, "printed")
         if result.repair:
-            return [self._repaired(result.repair)]
+            return self._repaired(result.repair)
         parts = [part for part in result.parts if part.correction and part.printed]
         piecewise = isinstance(self.assertion.printed, t.Matrix) and len(parts) > 1
         if result.correction and printed and not piecewise:
@@ -142,14 +143,28 @@ class Account:
             and any(not c.subject for c in self.contrasts)
         )
 
-    def _repaired(self, repair: Repair) -> Contrast:
-        key, subject = repair.key, _SUBJECTS.get(repair.key, repair.key.replace("_", " "))
-        before = value_of(self.assertion, key + "_" * keyword.iskeyword(key))
-        if not before and repair.old:
-            before = (self._read(repair.old),)
-        if key == "is":
-            return Contrast(subject, before, (type_in_words(repair.formula),))
-        return self._contrast("" if key == "printed" else subject, before or ("none",), repair.formula)
+    def _repaired(self, repair: Repair) -> list[Contrast]:
+        assertion, key = self.assertion, repair.key
+        subject = _SUBJECTS.get(key, key.replace("_", " "))
+        before = value_of(assertion, key + "_" * keyword.iskeyword(key))
+        after = self._read(repair.formula)
+        match key, after.node if isinstance(after, Formula) else None:
+            case "given", _:  # the repair's own words name the missing hypothesis
+                return []
+            case "is", _:
+                return [Contrast(subject, before, (type_in_words(repair.formula),))]
+            case "count" | "sign_changes" | "sectors", _:
+                return [Contrast(subject, before, (repair.formula,))]
+            case "define", t.Rel(t.Abbrev(name) as defined):
+                used = (n for n in nodes_upward(assertion) if isinstance(n, t.Abbrev) and n.name == name)
+                before = assignments([(name, next(used, defined).body)])
+            case _, t.Matrix(rows) if assertion.kind == "eigenvalues":
+                return [Contrast(subject, before, listed(rows[0]))]
+            case _, t.Matrix(rows) if assertion.to:
+                rates = zip(assertion.to.variables, assertion.to.field, rows, strict=False)
+                changed = [(x, old, text(new)) for x, old, (new, *_) in rates if text(old) != text(new)]
+                return [self._contrast(f"equation for {x}", (Formula(old),), new) for x, old, new in changed]
+        return [self._contrast(subject, before or ("none",), repair.formula)]
 
     def _contrast(self, subject: str, printed: Passage, correction: str) -> Contrast:
         if len(correction) > LONGEST_CORRECTION:

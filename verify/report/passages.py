@@ -31,8 +31,9 @@ _AT = "| at {at}"
 _SAYS = {
     "formula": "{printed}",
     "exists": "For some admissible values, {printed}",
-    "roots": "For {of} as a function of {in_},| the number of distinct real roots{count:}| with {range}{count:}"
-    "| is {count}| and{count:}{sign_changes:}| the number of sign changes is {sign_changes}",
+    "roots": "For {of} as a function of {in_},| the number of distinct real roots{count:}"
+    "| with {range}{count:}| is {count}| and{count:}{sign_changes:}"
+    "| the number of sign changes is {sign_changes}",
     "transform": "The change {map}|, with time factor {time},| turns {system} into {to}",
     "derivative": "Along orbits of {system}, the derivative of {function} is {printed}",
     "equilibrium": "{at} is an equilibrium of {system}",
@@ -158,7 +159,7 @@ def equations(system: System) -> Passage:
 def sentence(words: str | None) -> str:
     """With a full stop, if it has none."""
     words = (words or "").strip()
-    return words if words[-1:] in ".?!" else words + "."
+    return words if words[-1:] in ".?!…" else words + "."
 
 
 def width(node: Node, breakable: bool = True) -> int:

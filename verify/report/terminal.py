@@ -131,9 +131,10 @@ def _brief(screen: _Screen, finding: Finding, lead: str, label: str = "") -> Non
     screen.line(title, "" if known else "bold red", lead=lead, brief=known)
     if known and label:
         return
-    if result.repair:
-        repair = result.repair
-        screen.line(f"{repair.formula}  ({repair.says})", lead="     correct: ", brief=known)
+    if repair := result.repair:
+        screen.line(repair.says, lead="     change: ", brief=known)
+        if repair.key in ("printed", "define", "to"):
+            screen.line(repair.formula, lead="     correct: ", brief=known)
     elif result.correction:
         screen.line(result.correction, lead="     correct: ", brief=known)
     elif claim.kind == "formula" and result.verdict == "refuted":
