@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from verify.kernel import numbers
 from verify.kernel.derivative import derivative
 from verify.kernel.numbers import Number, Undefined, Unknown, sign
 from verify.kernel.polynomials import real_roots
-from verify.kernel.varying import NIL, UNIT, Series, Varying
+from verify.kernel.varying import NIL, UNIT, Box, Series, Varying
 from verify.language.tree import (
     Abbrev,
     Add,
@@ -25,6 +26,7 @@ from verify.language.tree import (
     Root,
     Subs,
     Sym,
+    Zero,
     literal_integer,
     symbols,
     walk,
@@ -91,6 +93,8 @@ class Evaluator:
                 return self._inner[names, to].value(arg)
             case Diff(arg, variable):
                 return self._derivative(arg, variable)
+            case Zero():
+                return _zero(expr)
             case Root(coefficients, index):
                 roots = real_roots(tuple(map(Fraction, coefficients)))
                 if not 0 <= index < len(roots):
@@ -129,6 +133,20 @@ class Evaluator:
         if sign(slopes[0] - slopes[-1]) != 0:
             raise Undefined("a corner")
         return slopes[0]
+
+
+@lru_cache(maxsize=256)
+def _zero(expr: Zero) -> Number:
+    """The zero exists by the intermediate value theorem, and is the only one because the slope has one sign."""
+
+    def function(x: Any) -> Any:
+        return Evaluator({expr.variable: x}).value(expr.of)
+
+    over = Evaluator({expr.variable: Box.over(expr.low, expr.high)})
+    slope = Box.of(over.value(Diff(expr.of, expr.variable)))
+    if not slope.total or 0 in slope.signs() or sign(function(expr.low)) * sign(function(expr.high)) >= 0:
+        raise Unknown("the interval does not isolate a zero")
+    return numbers.IsolatedRoot(function, expr.low, expr.high)
 
 
 def _inverse(x: Any) -> Any:

@@ -8,7 +8,7 @@ non-zero algebraic number of degree at most D and logarithmic height at most h b
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -64,14 +64,14 @@ class Real:
     def __add__(self, other: Any) -> Any:
         if not isinstance(other, Real | Fraction | int):
             return NotImplemented
-        return self if other == 0 else Real("add", (self, other), self.height + height(other) + 1)
+        return self if other == 0 else _shared("add", (self, other), self.height + height(other) + 1)
 
     def __mul__(self, other: Any) -> Any:
         if not isinstance(other, Real | Fraction | int):
             return NotImplemented
         if other in (0, 1):
             return self if other else Fraction(0)
-        return Real("mul", (self, other), self.height + height(other))
+        return _shared("mul", (self, other), self.height + height(other))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -88,21 +88,35 @@ class Real:
 Number = Fraction | Real
 
 
-class IsolatedRoot(Real):
-    """The only root, a simple one, of a polynomial between two rationals that are not roots."""
+@lru_cache(maxsize=1 << 15)
+def _shared(op: str, args: tuple[Any, ...], height: float) -> Real:
+    """The same operation on the same numbers gives the same object, which lets equal things cancel."""
+    return Real(op, args, height)
 
-    def __init__(self, coefficients: Sequence[Number], low: Fraction, high: Fraction) -> None:
-        super().__init__(
-            "zero", tuple(coefficients), sum(map(height, coefficients)) + 1, len(coefficients) - 1
-        )
-        self.low, self.high = low, high
-        self.left = sign(horner(coefficients, low))
+
+class IsolatedRoot(Real):
+    """The only zero of a continuous function between two rationals at which its signs are opposite.
+
+    `coefficients` are the function's if it is a polynomial; without them the zero may be transcendental.
+    """
+
+    def __init__(
+        self,
+        function: Callable[[Number], Number],
+        low: Fraction,
+        high: Fraction,
+        coefficients: Sequence[Number] = (),
+    ) -> None:
+        degree = len(coefficients) - 1 if coefficients else None
+        super().__init__("zero", tuple(coefficients), sum(map(height, coefficients)) + 1, degree)
+        self.function, self.low, self.high = function, low, high
+        self.left = sign(function(low))
 
     def _compute(self) -> Any:
         bits, parts = iv.prec, 4
         while (self.high - self.low) * 2**bits > 1:
             # Quadratic interval refinement: the secant only proposes; exact signs move the ends.
-            at_low, at_high = (approximate(horner(self.args, x), 2 * bits) for x in (self.low, self.high))
+            at_low, at_high = (approximate(self.function(x), 2 * bits) for x in (self.low, self.high))
             step = (self.high - self.low) / parts
             guess = self.low + step * (round(parts * at_low / (at_low - at_high)) if at_low != at_high else 1)
             for x in (guess - step, guess + step):
@@ -117,7 +131,7 @@ class IsolatedRoot(Real):
 
     def _cut(self, x: Fraction) -> None:
         if self.low < x < self.high:
-            side = sign(horner(self.args, x)) * self.left
+            side = sign(self.function(x)) * self.left
             self.low, self.high = (x if side >= 0 else self.low), (x if side <= 0 else self.high)
 
 
@@ -179,15 +193,16 @@ def _certified_sign(x: Real) -> int:
 
 
 def _cancels(x: Real) -> bool:
-    """Whether `x` is zero as a rational function of its roots, logarithms and other irrational leaves."""
+    """Whether `x` is zero as a rational function of its irrational leaves, or a multiple of one's equation."""
     gens = list(flint.fmpq_mpoly_ctx.get(("t", 24), "lex").gens())
-    one = gens[0] ** 0
+    one, zeros = gens[0] ** 0, list[IsolatedRoot]()
 
     @lru_cache(maxsize=None)  # noqa: UP033
     def ratio(y: Any) -> tuple[Any, Any]:
         if not isinstance(y, Real):
             return one * y.numerator, one * y.denominator
         if y.op not in ("add", "mul", "inverse"):
+            zeros.extend([y] if isinstance(y, IsolatedRoot) else [])
             return gens.pop(), one
         if y.op == "inverse":
             return ratio(y.args[0])[::-1]
@@ -199,7 +214,9 @@ def _cancels(x: Real) -> bool:
         return top / common, bottom / common
 
     try:
-        return bool(ratio(x)[0].is_zero())
+        top = ratio(x)[0]
+        equations = (ratio(zero.function(zero))[0] for zero in tuple(zeros))
+        return bool(top.is_zero()) or any(not e.is_zero() and (top % e).is_zero() for e in equations)
     except IndexError:  # too many leaves, or too large
         return False
 
@@ -207,7 +224,7 @@ def _cancels(x: Real) -> bool:
 def inverse(x: Number) -> Number:
     if sign(x) == 0:
         raise Undefined("division by zero")
-    return Real("inverse", (x,), x.height) if isinstance(x, Real) else 1 / Fraction(x)
+    return _shared("inverse", (x,), x.height) if isinstance(x, Real) else 1 / Fraction(x)
 
 
 def integer_power(x: Any, n: int) -> Any:

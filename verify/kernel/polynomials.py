@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise, zip_longest
 
 import flint
@@ -71,7 +71,7 @@ def real_roots(coefficients: tuple[Number, ...]) -> tuple[Number, ...]:
             return [high]
         if at_low - at_high == 1 and sign(horner(p, low)) != 0:
             q = next(q for q in factors if sign(horner(q, low)) != sign(horner(q, high)))
-            return [-q[0] * inverse(q[1]) if len(q) == 2 else IsolatedRoot(q, low, high)]
+            return [-q[0] * inverse(q[1]) if len(q) == 2 else IsolatedRoot(partial(horner, q), low, high, q)]
         middle = (low + high) / 2
         at_middle = changes(middle)
         return between(low, middle, at_low, at_middle) + between(middle, high, at_middle, at_high)

@@ -7,8 +7,6 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from mpmath import iv
-
 from verify.kernel import numbers, polynomials
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Number, Undefined, Unknown, sign
@@ -149,9 +147,7 @@ def _count_by_intervals(claim: RootCount, at: Evaluator, vanishes: bool = False)
             complete = False
             break
         finite = math.inf not in (-low, high)
-        iv.prec = 96
-        ends = [iv.mpf(end) if isinstance(end, float) else numbers.enclose(end) for end in (low, high)]
-        over = at.setting(x, Box(iv.mpf([ends[0].a, ends[1].b])))
+        over = at.setting(x, Box.over(low, high))
         inside = truth(claim.within, over)
         if inside is False:
             continue

@@ -181,6 +181,12 @@ class Box(Varying):
     def of(value: Any) -> Box:
         return value if isinstance(value, Box) else Box(numbers.enclose(value))
 
+    @staticmethod
+    def over(low: Fraction | float, high: Fraction | float) -> Box:
+        iv.prec = 96
+        a, b = (iv.mpf(end) if isinstance(end, float) else numbers.enclose(end) for end in (low, high))
+        return Box(iv.mpf([a.a, b.b]))
+
     def signs(self) -> set[int]:
         low, high = self.interval.a, self.interval.b
         return {s for s, never in ((-1, low >= 0), (0, low > 0 or high < 0), (1, high <= 0)) if not never}

@@ -12,11 +12,14 @@ from verify.language.tree import (
     FALSE,
     TRUE,
     And,
+    Call,
     Chain,
     Diff,
+    Div,
     Expr,
     Node,
     Num,
+    Pow,
     Rel,
     RootCount,
     SignChanges,
@@ -177,4 +180,8 @@ def _constants(tree: Node, moving: frozenset[str]) -> Iterator[Expr]:
         yield from (substitute(part, values) for part in _constants(tree.arg, inner))
         yield from (part for to in tree.to for part in _constants(to, moving))
     else:
+        if isinstance(tree, Div) and not symbols(tree.bottom) & moving:
+            yield 1 / tree.bottom
+        if isinstance(tree, Pow) and not symbols(tree.base) & moving:
+            yield Call("sqrt", tree.base)
         yield from (part for child in children(tree) for part in _constants(child, moving))

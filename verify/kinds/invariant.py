@@ -17,18 +17,22 @@ from verify.kinds.spectrum import is_
 from verify.language.printing import text
 from verify.language.tree import (
     FALSE,
+    ZERO,
     And,
     Defined,
     Diff,
     Expr,
     Not,
+    Operator,
     Or,
+    Pow,
     Rel,
     Statement,
     Sym,
+    literal_integer,
     symbols,
 )
-from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, conjuncts
+from verify.obligations import Argument, Caution, Obligation, Route, Scope, Unsupported, conjuncts
 from verify.provers import identity
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
@@ -56,15 +60,25 @@ class Face:
         return is_(self.g, ">=")
 
 
+def _difference(larger: Expr, smaller: Expr) -> Expr:
+    """A formula with the sign of the difference. An odd power against 0 is dropped, as it only flattens the face."""
+
+    def base(expr: Expr) -> Expr:
+        odd = isinstance(expr, Pow) and (literal_integer(expr.exponent) or 0) in range(1, 1000, 2)
+        return expr.base if odd and isinstance(expr, Pow) and ZERO in (larger, smaller) else expr
+
+    return base(larger) - base(smaller)
+
+
 def faces(region: Sequence[Statement]) -> list[Face]:
     found = []
     for part in conjuncts(*region):
         if not isinstance(part, Rel) or part.op in ("!=", "~="):
             raise Unsupported("a region must be a list of inequalities")
         if part.op[0] in ">=":
-            found.append(Face(part.left - part.right, part.op == ">", text(part)))
+            found.append(Face(_difference(part.left, part.right), part.op == ">", text(part)))
         if part.op[0] in "<=":
-            found.append(Face(part.right - part.left, part.op == "<", text(part)))
+            found.append(Face(_difference(part.right, part.left), part.op == "<", text(part)))
     return found
 
 
@@ -108,8 +122,15 @@ def invariant(claim: Assertion) -> Argument:
         tuple(_no_exit(flow, face, own, 1) for face in own),
         routes=routes,
         against=lambda: _tangent_exits(flow, own),
+        cautions=tuple(_off_the_domain(flow, face) for face in own if face.strict),
         gap="no orbit was found to leave, but where the flow is tangent to the boundary no criterion applied",
     )
+
+
+def _off_the_domain(flow: Flow, face: Face) -> Caution:
+    scope = replace(flow.scope, written=()).given(is_(face.g, "=")).defining(along(flow.system, face.g))
+    message = f"The field is undefined on the boundary of {face.name}; an orbit that reaches it ends there."
+    return Caution(Obligation("the face is off the domain", scope, FALSE), "holds", message)
 
 
 def _regions(flow: Flow, own: list[Face]) -> Iterator[list[Face]]:
@@ -271,12 +292,17 @@ def _together(
 
 
 def _regular(closed: Scope, region: Sequence[Face], variables: Sequence[str]) -> Iterator[Obligation]:
-    """No non-trivial combination of active gradients with weights >= 0 vanishes (Mangasarian-Fromovitz)."""
+    """No combination of the active gradients with positive weights vanishes (Mangasarian-Fromovitz).
+
+    Where strict and weak faces meet, an orbit could slide along a weak one into a strict one that touches
+    it, so there the weights may have any sign: the gradients must be independent.
+    """
+    op: Operator = "!=" if len({face.strict for face in region}) > 1 else ">"
     for size in range(1, min(len(region), len(variables) + 1) + 1):
         for active in combinations(region, size):
             weights = [Sym(f"weight_{k}#") for k in range(size)]
             sums = [total(w * Diff(f.g, x) for w, f in zip(weights, active, strict=True)) for x in variables]
-            scope = closed.given(*(is_(f.g, "=") for f in active), *(is_(w, ">") for w in weights))
+            scope = closed.given(*(is_(f.g, "=") for f in active), *(is_(w, op) for w in weights))
             label = "the boundary is regular on " + ", ".join(f.name for f in active)
             yield Obligation(label, scope, Or(tuple(is_(s, "!=") for s in sums)))
 

@@ -89,6 +89,8 @@ class Printer:
                 return self.derivative(arg, variable)
             case t.Subs(arg, names, to):
                 return self.substitution(arg, names, to) if names else self.layout(arg)
+            case t.Zero(of, variable, low, high):
+                return self.apply("zero", of, t.Sym(variable), t.lift(low), t.lift(high)), ATOM
             case t.Root(_, index):
                 return self.apply("CRootOf", polynomial(node), t.lift(index)), ATOM
             case t.Matrix(rows):

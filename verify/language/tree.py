@@ -176,6 +176,19 @@ class Root(Expr):
 
 
 @node
+class Zero(Expr):
+    """The one value of `variable` between two rationals at which `of`, monotone there, vanishes.
+
+    Witnesses use it where no closed form exists; it prints as `zero(x*exp(x) - 1, x, 1/2, 3/4)`.
+    """
+
+    of: Expr
+    variable: str
+    low: Fraction
+    high: Fraction
+
+
+@node
 class Rel(Statement):
     left: Expr
     op: Operator
@@ -324,7 +337,7 @@ def symbols(*trees: Node) -> frozenset[str]:
                 found = frozenset((name,))
             case Subs(arg, names, to):
                 found = symbols(arg).difference(names) | symbols(*to)
-            case RootCount(variable=variable) | SignChanges(variable=variable):
+            case RootCount(variable=variable) | SignChanges(variable=variable) | Zero(variable=variable):
                 found = symbols(*children(tree)) - {variable}
             case _:
                 found = symbols(*children(tree))

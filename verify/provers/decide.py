@@ -203,15 +203,21 @@ class Search:
         for instance in instances(scope, goal) if self.witness else ():
             if isinstance(evidence := Search(instance, goal, effort).run(1), Example):
                 return evidence
+        spaces = [Space(scope)]
         for solved in islice(solved_forms(scope), 4):
             narrowed = replace(scope, hypotheses=(*scope.hypotheses, solved))
-            if len(Space(narrowed).free) < len(Space(scope).free):
+            if len(Space(narrowed).free) < len(spaces[0].free):
+                spaces.append(Space(narrowed))
                 evidence = Search(narrowed, goal, effort, self.witness).run(1)
                 if isinstance(evidence, Example):
                     return evidence
                 if isinstance(evidence, Proof) and proves(scope, solved, effort, 1):
                     return replace(evidence, rests_on_z3=evidence.rests_on_z3 or effort.rests_on_z3)
-        effort.check()
+        for space in spaces if self.witness else ():
+            for found in islice(space.solved(12), 20):
+                effort.check()
+                if self._fails(found):
+                    return Example(found[0], "intermediate value theorem")
         return None
 
 

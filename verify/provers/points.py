@@ -5,25 +5,32 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, pairwise
 
 import flint
 import symengine as se
 
 from verify.kernel.evaluate import Evaluator
-from verify.kernel.numbers import Undefined, Unknown, approximate
+from verify.kernel.numbers import Undefined, Unknown, approximate, sign
 from verify.kernel.polynomials import real_roots
-from verify.kernel.truth import admits
+from verify.kernel.truth import admits, truth
 from verify.language.tree import (
+    Abbrev,
     Call,
+    Defined,
+    Diff,
     Expr,
     Node,
     Pow,
     Rel,
     Root,
+    Subs,
     Sym,
+    Zero,
     formulas,
     lift,
+    literal_integer,
+    rebuild,
     substitute,
     symbols,
     walk,
@@ -31,6 +38,7 @@ from verify.language.tree import (
 from verify.obligations import Assignment, Scope, conjuncts
 from verify.provers import normal
 from verify.provers.effort import Effort
+from verify.provers.lowering.algebra import MAX_ROOT
 from verify.provers.lowering.case import Case
 from verify.provers.lowering.translate import Nowhere, Translator, definitions
 from verify.provers.real import models
@@ -42,6 +50,7 @@ Found = tuple[Assignment, Evaluator]
 """An admissible point, and the evaluator that checked it."""
 
 _MASKS = {"positive": POS, "nonnegative": POS | ZERO, "real": ANY}
+_GRID = [Fraction(text) for text in "1/10000 1/100 1/8 1/4 1/2 3/4 1 3/2 2 4 8 32 256 10000".split()]
 _EXPONENTS = [Fraction(text) for text in "1/2 2 1 1/3 2/3 3 3/2 1/4 3/4 -1 0 -1/2 4 1/5 9/10".split()]
 
 
@@ -53,31 +62,94 @@ class Space:
         self.defined = definitions(scope.hypotheses)
         self.free = [name for name in scope.names if name not in self.defined]
         self.masks = [_MASKS[sign] for name, sign in scope.signs if name not in self.defined]
-        equations = sum(isinstance(h, Rel) and h.op == "=" for h in conjuncts(*scope.hypotheses))
-        self.implicit = equations > len(self.defined)
-        """Whether equations remain, so that a point picked by trial will hardly ever do."""
+        self.equations = [h for h in conjuncts(*scope.hypotheses) if isinstance(h, Rel) and h.op == "="]
+        """The equations that define no symbol. If there are any, a point picked by trial will hardly ever do."""
+        defining: list[Rel] = []
+        for equation in list(self.equations):
+            if len(definitions([*defining, equation])) > len(defining):
+                defining.append(equation)
+                self.equations.remove(equation)
 
     def complete(self, values: Mapping[str, Expr]) -> Found | None:
         """The whole point with its evaluator, if it is admissible."""
-        try:
-            point, free = dict(values), Evaluator.at(values)
-            for name, formula in self.defined.items():
-                number = free.value(formula)
-                point[name] = lift(number) if isinstance(number, Fraction) else _closed(formula, values)
-            at = Evaluator.at(point) if self.defined else free
-        except (Undefined, Unknown):
-            return None
-        return (point, at) if admits(self.scope, at) else None
+        for closed in (_closed, substitute):  # tidying may hide that an equation holds exactly
+            try:
+                point, free = dict(values), Evaluator.at(values)
+                numbers = {name: free.value(formula) for name, formula in self.defined.items()}
+                for name, number in numbers.items():
+                    point[name] = (
+                        lift(number) if isinstance(number, Fraction) else closed(self.defined[name], values)
+                    )
+                at = Evaluator.at(point) if self.defined else free
+            except Undefined:
+                return None
+            except Unknown:
+                continue
+            if admits(self.scope, at):
+                return point, at
+            if not transcendental(*point.values()):
+                break
+        return None
+
+    def solving(self, values: Mapping[str, Expr]) -> Iterator[Found]:
+        """Admissible points that differ from `values` in one symbol, found as a zero of the one equation left."""
+        if len(self.equations) != 1:
+            return
+        difference = substitute(self.equations[0].left - self.equations[0].right, self.defined)
+        for name in [name for name in self.free if name in symbols(difference)][::-1][:2]:
+            of = substitute(difference, {other: value for other, value in values.items() if other != name})
+            grid = _GRID if self.masks[self.free.index(name)] != ANY else [*(-x for x in _GRID[::-1]), *_GRID]
+            for zero in _zeros(of, name, grid):
+                if found := self.complete({**values, name: zero}):
+                    yield found
+
+    def solved(self, tries: int) -> Iterator[Found]:
+        """Admissible points on a transcendental equation, simple in all coordinates but one."""
+        for vector in dict.fromkeys(map(tuple, islice(models.simple_values(self.masks), tries))):
+            yield from self.solving(dict(zip(self.free, map(lift, vector), strict=True)))
 
     def simple(self, tries: int) -> Iterator[Found]:
         """Admissible points with small rational coordinates, the simplest first."""
-        vectors = islice(models.simple_values(self.masks), min(tries, 30) if self.implicit else tries)
+        vectors = islice(models.simple_values(self.masks), min(tries, 30) if self.equations else tries)
         seen = set()
         for vector in map(tuple, vectors):
             if vector not in seen:
                 seen.add(vector)
                 if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
                     yield found
+
+
+def _zeros(of: Expr, name: str, grid: Sequence[Fraction]) -> Iterator[Expr]:
+    """Each sign change of `of` along the grid, narrowed until the evaluator takes it for one zero."""
+
+    def side(x: Fraction) -> int | None:
+        try:
+            return sign(Evaluator({name: x}).value(of))
+        except (Undefined, Unknown):
+            return None
+
+    for (low, left), (high, right) in pairwise((x, side(x)) for x in grid):
+        if right == 0:
+            yield lift(high)
+        for _ in range(12 if left and right and left != right else 0):
+            zero = Zero(_written_out(of, {}), name, low, high)
+            if truth(Defined(zero), Evaluator({})):
+                yield zero
+                break
+            middle = (low + high) / 2
+            low, high = (middle, high) if side(middle) == left else (low, middle)
+
+
+def _written_out(expr: Expr, values: Mapping[str, Expr]) -> Expr:
+    """The formula with its substitutions carried out: the same operations, easier to read."""
+    if isinstance(expr, Subs):
+        inner = {name: _written_out(to, values) for name, to in zip(expr.names, expr.to, strict=True)}
+        return _written_out(expr.arg, {**values, **inner})
+    if isinstance(expr, Abbrev):
+        return _written_out(expr.body, values)
+    if isinstance(expr, Sym | Diff | Zero):
+        return substitute(expr, values)
+    return rebuild(expr, lambda part: _written_out(part, values))
 
 
 def _closed(formula: Expr, values: Mapping[str, Expr]) -> Expr:
@@ -175,12 +247,14 @@ def solved_forms(scope: Scope) -> Iterator[Rel]:
 
 
 def _transcendental(node: Node) -> bool:
-    return (
-        isinstance(node, Call)
-        and node.function not in ("sqrt", "abs")
-        or isinstance(node, Pow)
-        and bool(symbols(node.exponent))
-    )
+    """Whether polynomial methods lack an exact description of this operation."""
+    if not isinstance(node, Pow) or literal_integer(node.exponent) is not None:
+        return isinstance(node, Zero) or (isinstance(node, Call) and node.function not in ("sqrt", "abs"))
+    try:
+        exponent = Evaluator({}).value(node.exponent)
+    except (Undefined, Unknown):
+        return True
+    return not isinstance(exponent, Fraction) or exponent.denominator > MAX_ROOT
 
 
 def transcendental(*trees: Node) -> bool:

@@ -56,7 +56,7 @@ class Sampler:
     def __init__(self, scope: Scope, effort: Effort) -> None:
         self.scope, self.effort = scope, effort
         self.spaces = [Space(scope)]
-        if self.spaces[0].implicit and transcendental(*scope.hypotheses):
+        if self.spaces[0].equations and transcendental(*scope.hypotheses):
             self.spaces += [Space(scope.given(solved)) for solved in islice(solved_forms(scope), 2)]
         self._anchors: list[Anchor] | None = None
 
@@ -75,15 +75,22 @@ class Sampler:
 
     def point(self, vector: Sequence[Fraction], turn: int) -> Found | None:
         for space in self.spaces:
-            if not space.implicit or space is not self.spaces[0]:
-                values = [
-                    v if mask & NEG else abs(v) if v or mask & ZERO else Fraction(1)
-                    for v, mask in zip(vector, space.masks, strict=False)
-                ]
-                if found := space.complete(dict(zip(space.free, map(lift, values), strict=True))):
-                    return found
+            direct = not space.equations or space is not self.spaces[0]
+            if direct and (found := space.complete(_fitted(space, vector))):
+                return found
         anchors = self.anchors()
-        return anchors[turn % len(anchors)].near(vector, self.effort) if anchors else None
+        found = anchors[turn % len(anchors)].near(vector, self.effort) if anchors else None
+        if found is None and transcendental(*self.scope.hypotheses):
+            return next((p for space in self.spaces for p in space.solving(_fitted(space, vector))), None)
+        return found
+
+
+def _fitted(space: Space, vector: Sequence[Fraction]) -> dict[str, Expr]:
+    """The vector's numbers as values of the free symbols, with the signs that those are declared to have."""
+    return {
+        name: lift(v if mask & NEG else abs(v) if v or mask & ZERO else 1)
+        for name, mask, v in zip(space.free, space.masks, vector, strict=False)
+    }
 
 
 def sample(scope: Scope, count: int, effort: Effort, visit: Callable[[Assignment, Evaluator], bool]) -> int:

@@ -19,7 +19,7 @@ import flint
 import symengine as se
 
 from verify.language.tree import ZERO as ZERO_TREE
-from verify.language.tree import Add, Call, Expr, Pow, Root, Sym, lift
+from verify.language.tree import Add, Call, Expr, Pow, Root, Sym, Zero, lift
 from verify.obligations import Unsupported
 from verify.provers.lowering.edge import Basic
 from verify.provers.lowering.ratio import Ratio
@@ -106,7 +106,9 @@ class Algebra(ABC):
             return self.rotation(self.ratio(expr.args[0]))[isinstance(expr, se.sin)]
         if expr.is_Symbol:
             tree = self.translator.trees.get(expr, Sym(str(expr)))
-            return self._generator("number" if isinstance(tree, Root) else "free", tree, name=str(expr))
+            return self._generator(
+                "number" if isinstance(tree, Root | Zero) else "free", tree, name=str(expr)
+            )
         raise Nowhere
 
     def _generator(

@@ -108,7 +108,7 @@ class Case(Algebra):
     def _assume_defined(self, formula: Expr) -> None:
         for condition in self.translator.conditions(formula, self.assumed):
             if condition.kind != "unknown":
-                self.assume(self._meets(condition))
+                self.assume(self.meets(condition))
 
     def introduce(self, generator: Generator) -> None:
         self.assume(self.facts.defining(generator))
@@ -157,7 +157,7 @@ class Case(Algebra):
             return bool(mask & ZERO)
         return self.ring.sign_in(mask, ratio.top, *([] if mask in (ZERO, NONZERO) else [ratio.bottom]))
 
-    def _meets(self, condition: Condition) -> Formula:
+    def meets(self, condition: Condition) -> Formula:
         if condition.kind != "base":
             return self.compare(condition.value, POS if condition.kind == "positive" else NONZERO)
         may_vanish = self.compare(condition.exponent, POS)
@@ -175,7 +175,7 @@ class Case(Algebra):
             for part in parts:
                 for condition in self.translator.conditions(part, seen):
                     exact = exact and condition.kind != "unknown"
-                    needs.append(condition.kind == "unknown" or self._meets(condition))
+                    needs.append(condition.kind == "unknown" or self.meets(condition))
                     if needs[-1] is False:
                         return False, True
         except Nowhere:

@@ -7,7 +7,7 @@ piece between cuts is then counted by itself.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cmp_to_key
 from itertools import pairwise, product
 from typing import TYPE_CHECKING
@@ -15,11 +15,14 @@ from typing import TYPE_CHECKING
 import symengine as se
 
 from verify.language.printing import text
-from verify.language.tree import Defined, RootCount, SignChanges, Sym, formulas, substitute
+from verify.language.tree import ZERO as ZERO_TREE
+from verify.language.tree import And, Rel, RootCount, SignChanges, Sym, formulas, substitute
 from verify.obligations import Unsupported
 from verify.provers.lowering import monotone
+from verify.provers.lowering.edge import Basic
 from verify.provers.lowering.ratio import Ratio
 from verify.provers.lowering.sturm import Line, changes
+from verify.provers.lowering.translate import Condition
 from verify.provers.real.logic import (
     Atom,
     Factor,
@@ -58,9 +61,8 @@ class Counter:
         self.x = case.ratio(self.symbol).variables().pop()
         self.line = Line(case.ring, self.x, case.sign)
 
-    def rational(self, value: object) -> bool:
+    def rational(self, value: Basic) -> bool:
         """Whether an expression is a quotient of polynomials in the bound variable."""
-        assert isinstance(value, se.Basic)
         if self.symbol not in value.free_symbols or value.is_Symbol:
             return True
         plain = value.is_Add or value.is_Mul or (value.is_Pow and value.args[1].is_Integer)
@@ -87,25 +89,33 @@ class Counter:
         return signs
 
     def roots(self, claim: RootCount, exactly: bool) -> Counts:
-        case = self.case
+        case, translator = self.case, self.case.translator
         within = substitute(claim.within, {claim.variable: Sym(self.name)})
-        parts = [self.of, *formulas(within)]
         seen = set(case.assumed)
-        needs = [c for part in parts for c in case.translator.conditions(part, seen)]
-        values = [case.translator.value(part) for part in parts]
-        if not all(self.rational(v) for v in [*values[1:], *(c.value for c in needs)]):
+        needs = [c for part in (self.of, *formulas(within)) for c in translator.conditions(part, seen)]
+        value = translator.value(self.of)
+        if not all(self.rational(translator.value(part)) for part in formulas(within)):
             return monotone.whole(self, within)
-        inside = every([*(case.possibly(Defined(part)) for part in parts), case.possibly(within)])
+        if not self.rational(value) and (change := self._rationalising(value)):
+            self.shown = Sym("t")
+            value, x = change(value), translator.tree(change(self.symbol))
+            needs = [Condition(c.kind, change(c.value), c.exponent) for c in needs]
+            within = And((substitute(within, {self.name: x}), Rel(Sym(self.name), ">=", ZERO_TREE)))
+        plain = [c for c in needs if c.kind != "unknown" and all(map(self.rational, c.parts))]
+        polynomial = self.rational(value)
+        if polynomial and plain != needs:
+            return monotone.whole(self, substitute(claim.within, {claim.variable: Sym(self.name)}))
+        # For a function that is no polynomial, the rest of its domain is checked along with its slope.
+        inside = every([*map(case.meets, plain), case.possibly(within)])
         inside = rewrite(inside, self._without_parameters)
         curved = [f for f in dict.fromkeys(factors_in(inside)) if f.degrees[self.x] > 1]
-        polynomial = self.rational(values[0])
         if curved and not polynomial:
             curved = [f for f in curved if self.line.query(f.poly, case.ring.one, whole_line=True)]
             if curved:
                 return monotone.whole(self, within)
-        poly = case.ratio(values[0]).top if polynomial else None
+        poly = case.ratio(value).top if polynomial else None
         linear = [f.poly for f in factors_in(inside) if f.degrees[self.x] == 1]
-        cuts = self._cuts(linear if polynomial else linear + monotone.turning_points(self, values[0]))
+        cuts = self._cuts(linear if polynomial else linear + monotone.turning_points(self, value))
         pieces = [self._at_cut(cut, inside, poly) for cut in cuts]
         for low, high in pairwise([None, *cuts, None]):
             sample = (
@@ -122,6 +132,24 @@ class Counter:
         for piece in pieces:
             totals = {a + b for a in totals for b in piece}
         return totals
+
+    def _rationalising(self, value: Basic) -> Callable[[Basic], Basic] | None:
+        """If all roots in `value` are of one linear base, the substitution base = t^n, t >= 0, which clears them."""
+        roots = [p for p in value.atoms(se.Pow) if self.symbol in p.free_symbols and not p.args[1].is_Integer]
+        bases = {p.args[0] for p in roots}
+        if len(bases) != 1 or not all(p.args[1].is_Rational for p in roots):
+            return None
+        base, t, n = bases.pop(), se.Symbol("t"), math.lcm(*(int(p.args[1].q) for p in roots))
+        slope = base.diff(self.symbol)
+        if n > 6 or self.symbol in slope.free_symbols or not self.case.sign(self.case.ratio(slope)):
+            return None
+        images = {root: t ** (n * root.args[1]) for root in roots}
+        images[self.symbol] = (t**n - base.xreplace({self.symbol: 0})) / slope
+
+        def change(expr: Basic) -> Basic:
+            return expr.xreplace(images).xreplace({t: self.symbol})
+
+        return change if self.rational(change(value)) else None
 
     def _without_parameters(self, atom: Atom) -> Formula:
         """The atom with its factors that are free of the bound variable replaced by their signs."""

@@ -56,10 +56,27 @@ class Facts:
             facts.append(self.has(Ratio(self.algebra.equation(g)), ZERO))
         if g.kind == "sin":
             cos = self.algebra.generators[g.index - 1].value
-            facts.append(self.has(w**2 + cos**2 - 1, ZERO))
+            facts += [self.has(w**2 + cos**2 - 1, ZERO), *self._multiple_angles(g)]
         if g.kind != "free" and not symbols(g.tree) and (box := _enclosure(Evaluator({}), g, 96)):
             facts += [self.has(w - box[0], POS | ZERO), self.has(w - box[1], NEG | ZERO)]
         return every(facts)
+
+    def _multiple_angles(self, new: Generator) -> Iterator[Formula]:
+        """Tie a sine and its cosine to those of any angle that is a small multiple or fraction of theirs."""
+        generators = self.algebra.generators
+        for old in generators.values():
+            for small, large in ((old, new), (new, old)) if old.kind == "sin" else ():
+                times = (large.argument / small.argument).constant()
+                if times in range(2, 9):
+                    c, s = generators[small.index - 1].value, small.value
+                    cos, sin = c, s
+                    for _ in range(int(times or 0) - 1):
+                        cos, sin = cos * c - sin * s, sin * c + cos * s
+                    ties = [
+                        self.has(generators[large.index - 1].value - cos, ZERO),
+                        self.has(large.value - sin, ZERO),
+                    ]
+                    yield self._where_defined(every(ties), old, new)
 
     def comparing(self, factors: Sequence[Factor], tier: int) -> list[Formula]:
         """Order facts on the generators in `factors`. A higher tier has more, and is slower to use."""
@@ -115,6 +132,13 @@ class Facts:
             power, log = (a, b) if a.kind == "power" else (b, a)
             if power.base.key == log.argument.key:
                 yield from self._tangents(power.argument * log.value, power.value)
+        elif {a.kind, b.kind} == {"exp", "log"}:
+            exp, log = (a, b) if a.kind == "exp" else (b, a)
+            yield from self._tangents(exp.argument - log.value, exp.value / log.argument)
+        elif {a.kind, b.kind} == {"root", "log"}:
+            root, log = (a, b) if a.kind == "root" else (b, a)
+            if root.base.key == log.argument.key:
+                yield from self._tangents(log.value / root.degree, root.value)
         elif tier and a.kind == b.kind and a.kind in ("sin", "cos"):
             yield self.has((a.argument - b.argument) ** 2 - (a.value - b.value) ** 2, POS | ZERO)
 
@@ -140,15 +164,21 @@ class Facts:
         """Tangent bounds near a spurious solution, which rule out its neighbourhood."""
         facts, arguments = [], self.algebra.ring.arguments(values)
         for g in self.algebra.generators.values():
-            m, w = g.argument, g.value
-            if g.kind not in ("exp", "log", "sin", "cos") or m.bottom(*arguments) == 0:
+            fixed = g.argument.constant() if g.kind == "power" else None
+            fixed = fixed if fixed and 0 < fixed < 1 else None
+            m, w = g.base if fixed else g.argument, g.value
+            if not (fixed or g.kind in ("exp", "log", "sin", "cos")) or m.bottom(*arguments) == 0:
                 continue
             c = rational(m.top(*arguments) / m.bottom(*arguments))
             c = c.limit_denominator(64 if abs(c) > 0.02 else 4 * int(1 / (abs(c) or 1)))
-            if (g.kind == "log" and c <= 0) or (g.kind == "exp" and abs(c) > 40):
+            if (g.kind in ("log", "power") and c <= 0) or (g.kind == "exp" and abs(c) > 40):
                 continue
-            low, high = _rounded(*numbers.bounds(numbers.apply(g.kind, c), 64))
-            if g.kind == "log":
+            value = numbers.power(c, fixed) if fixed else numbers.apply(g.kind, c)
+            low, high = _rounded(*numbers.bounds(value, 96))
+            if fixed:  # a constant exponent lies between 0 and 1, so Bernoulli's inequality bounds both ways
+                gaps = [((m / c - 1) * fixed + 1) * high - w, w * ((m**-1 * c - 1) * fixed + 1) - low]
+                cuts = [self.has(gap, POS | ZERO) for gap in gaps]
+            elif g.kind == "log":
                 gaps = [(m - c) / c + high - w, w - low - 1 + m**-1 * c]
                 cuts = [self.has(gap, POS | ZERO) for gap in gaps]
             elif g.kind == "exp":

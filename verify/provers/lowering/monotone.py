@@ -114,16 +114,17 @@ def _leaving_a_root(counter: Counter, slope: Expr, end: Ratio | None, away: int)
 
 
 def _limit_sign(counter: Counter, end: Ratio | None, inward: int) -> int | None:
-    """The sign of the function just inside an end; 0 if it is defined and vanishes at the end itself."""
+    """The sign of the function just inside an end; 0 if all that is known is that it vanishes at the end."""
     case = counter.case
-    if end is not None and (value := value_at(counter, end)) is not None:
+    value = None if end is None else value_at(counter, end)
+    if value is not None and case.sign(value):
         return case.sign(value)
     t = counter.symbol
     point = -inward * t if end is None else case.translator.value(case.tree(end)) + inward / t
     try:
         return _Growth(counter).of(case.translator.value(counter.of).xreplace({t: point}))[1]
     except (_Cancels, Nowhere):
-        return None
+        return None if value is None else 0
 
 
 class _Cancels(Exception):
@@ -148,6 +149,10 @@ class _Growth:
             raise _Cancels
         return order, self.sign(c)
 
+    def _bounded_wave(self, term: Basic) -> bool:
+        moving = [f for f in (term.args if term.is_Mul else [term]) if self.t in f.free_symbols]
+        return bool(moving) and all(isinstance(factor, se.sin | se.cos) for factor in moving)
+
     def leading(self, expr: Basic) -> tuple[tuple[Basic, ...], Basic]:
         """(a, b, k) and c; c is zero only for a term that is identically zero."""
         flat, t = (0, 0, 0), self.t
@@ -156,10 +161,13 @@ class _Growth:
         if expr == t:
             return (0, 1, 0), se.S.One
         if expr.is_Add:
-            terms = [term for term in map(self.leading, expr.args) if self.sign(term[1])]
+            steady = [arg for arg in expr.args if not self._bounded_wave(arg)]
+            terms = [term for term in map(self.leading, steady) if self.sign(term[1])]
             top = max((order for order, _ in terms), key=cmp_to_key(self.compare), default=flat)
             total = se.Add(0, *(c for order, c in terms if self.compare(order, top) == 0))
-            if terms and self.sign(total) == 0:
+            if (terms and self.sign(total) == 0) or (
+                len(steady) < len(expr.args) and self.compare(top, flat) <= 0
+            ):
                 raise _Cancels
             return top, total
         if expr.is_Mul:

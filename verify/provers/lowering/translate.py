@@ -28,6 +28,7 @@ from verify.language.tree import (
     Statement,
     Subs,
     Sym,
+    Zero,
     children,
     lift,
     literal_integer,
@@ -52,6 +53,10 @@ class Condition:
     kind: Literal["nonzero", "positive", "base", "unknown"]
     value: Basic
     exponent: Basic = None
+
+    @property
+    def parts(self) -> list[Basic]:
+        return [self.value] if self.exponent is None else [self.value, self.exponent]
 
 
 def definitions(hypotheses: Sequence[Statement]) -> dict[str, Expr]:
@@ -89,7 +94,7 @@ class Translator:
         self.sign = sign
         self.symbols = {name: se.Symbol(f"s{index}") for index, name in enumerate(names)}
         self.trees: dict[Basic, Expr] = {symbol: Sym(name) for name, symbol in self.symbols.items()}
-        self.roots: dict[Root, Basic] = {}
+        self.roots: dict[Root | Zero, Basic] = {}
         self.unknown: list[Basic] = []
         """Stand-ins for derivatives that may not exist."""
         self.zeros: dict[Basic, Basic] = {}
@@ -150,7 +155,7 @@ class Translator:
                 return self.value(arg, self.inside(expr, env))
             case Diff():
                 return self._derivative(expr, env)
-            case Root():
+            case Root() | Zero():
                 symbol = self.roots.setdefault(expr, se.Symbol(f"r{len(self.roots)}"))
                 self.trees[symbol] = expr
                 return symbol
@@ -192,7 +197,7 @@ class Translator:
 
     def _bases(self, expr: Expr, env: Environment, moving: frozenset[str]) -> Iterator[Basic]:
         """The bases of roots and powers that move with a variable of differentiation, innermost first."""
-        if not singular(expr):
+        if not singular(expr) or isinstance(expr, Zero):
             return
         if isinstance(expr, Subs):
             for to in expr.to:
@@ -211,7 +216,7 @@ class Translator:
     ) -> Iterator[Condition]:
         """What `expr` needs in order to be defined, innermost first, skipping what is in `seen`."""
         env = env or self.top
-        if type(expr) in (Sym, Num, Root) or (expr, env) in seen:
+        if type(expr) in (Sym, Num, Root, Zero) or (expr, env) in seen:
             return
         seen.add((expr, env))
         if isinstance(expr, Subs):
