@@ -43,6 +43,8 @@ class Connection:
     bracket: tuple[float, float] | None = None
     gaps: tuple[float, float] | None = None
     """The splitting at the ends of `bracket`, in units of the equilibria's coordinates."""
+    sides: tuple[dict[str, float], ...] = ()
+    """All the values at the ends of `bracket`."""
 
 
 @dataclass(frozen=True)
@@ -261,4 +263,5 @@ def _confirm(
     if abs(gap) > min(1e-7, 1e-2 * min(map(abs, gaps))):
         return None
     source, target = (end.point for end in member.ends)
-    return Connection("splitting", member.values, source, target, path, name, (low, high), gaps)
+    sides = a.values, b.values
+    return Connection("splitting", member.values, source, target, path, name, (low, high), gaps, sides)
