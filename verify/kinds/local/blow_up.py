@@ -20,6 +20,7 @@ from verify.kinds.local.series import NIL, UNIT, Exponents, Field, Series, Trunc
 from verify.obligations import Unsupported
 
 MAX_DEPTH = 7
+_FAN = " for a range of c > 0"
 _NOT_ISOLATED = "the equilibrium is not isolated"
 
 
@@ -79,7 +80,6 @@ class Chart:
 
     def along(self, slope: Basic) -> Tour:
         """The curves y = c x^slope, for all c > 0: the exceptional divisor of one blow-up."""
-        oracle = self.oracle
         face = self.face(slope, self.p, self.q)
         if not face:
             return [Unclear(_NOT_ISOLATED, hides=False)]
@@ -87,21 +87,16 @@ class Chart:
         try:
             if not across:
                 return self._dicritical(slope, self._live([(term.j, term.a) for term in face]))
-            turn = -oracle.sign(across[0][1])
-            tour: Tour = [Turn(turn)]
-            if (sense := self._only_direction(across, face)) is not None:
-                return [*tour, Ray(sense, where=self._curve(slope)), Turn(-turn)]
-            for height, times in positive_roots(oracle, across):
-                turn *= (-1) ** times
-                # At a multiple root, terms beyond the face could still turn the orbits aside.
-                sense = self._radial(face, height) or (times == 1 and self._slow(slope, height))
-                tour += [Ray(sense, where=self._curve(slope, height))] if sense else self._near(slope, height)
-                tour.append(Turn(turn))
+            tour = self._between_roots(slope, face, across)
         except Truncated:
             raise
         except Unsupported as error:
             return [Unclear(str(error), hides=True)]
-        return tour
+        return (
+            self._resonant(slope, face[0], across[0], -1)
+            + tour
+            + self._resonant(slope, face[-1], across[-1], 1)
+        )
 
     def below(self, slope: Basic) -> Tour:
         """The curves of every greater slope, and then the x-axis."""
@@ -119,7 +114,7 @@ class Chart:
                 last = -oracle.sign(vertex.across(following)) or -oracle.sign(vertex.a)
             if last != first:
                 tour += [
-                    Ray(oracle.sign(vertex.a), where=self._curve(vertex.b / vertex.a, fan=True)),
+                    Ray(oracle.sign(vertex.a), where=self._curve(vertex.b / vertex.a, note=_FAN)),
                     Turn(last),
                 ]
             if following is None:
@@ -129,6 +124,25 @@ class Chart:
 
     def _live(self, powers: Powers) -> Powers:
         return [(j, c) for j, c in powers if not self.oracle.zero(c)]
+
+    def _between_roots(self, slope: Basic, face: Sequence[Term], across: Powers) -> Tour:
+        turn = -self.oracle.sign(across[0][1])
+        tour: Tour = [Turn(turn)]
+        if (sense := self._only_direction(across, face)) is not None:
+            return [*tour, Ray(sense, where=self._curve(slope)), Turn(-turn)]
+        for height, times in positive_roots(self.oracle, across):
+            turn *= (-1) ** times
+            # At a multiple root, terms beyond the face could still turn the orbits aside.
+            sense = self._radial(face, height) or (times == 1 and self._slow(slope, height))
+            tour += [Ray(sense, where=self._curve(slope, height))] if sense else self._near(slope, height)
+            tour.append(Turn(turn))
+        return tour
+
+    def _resonant(self, slope: Basic, end: Term, nearest: tuple[Basic, Basic], side: int) -> Tour:
+        """An end of the divisor is semi-hyperbolic if its term has no part across. It may then be a node."""
+        if end.j == nearest[0] or (sense := self.oracle.sign(end.a)) * side != self.oracle.sign(nearest[1]):
+            return []
+        return [Ray(sense, where=self._curve(slope, note=" with c slowly varying"))]
 
     def _only_direction(self, across: Powers, face: Sequence[Term]) -> int | None:
         """By Descartes' rule, the sense of the ray at a sole root that would be awkward to solve for."""
@@ -150,7 +164,7 @@ class Chart:
 
     def _dicritical(self, slope: Basic, radial: Powers) -> Tour:
         """Every curve of this slope carries an orbit, except where the radial rate vanishes."""
-        sense, where = self.oracle.sign(radial[0][1]), self._curve(slope, fan=True)
+        sense, where = self.oracle.sign(radial[0][1]), self._curve(slope, note=_FAN)
         tour: Tour = [Ray(sense, where=where)]
         for height, times in positive_roots(self.oracle, radial):
             sense *= (-1) ** times
@@ -159,6 +173,7 @@ class Chart:
 
     def _near(self, slope: Basic, height: Basic) -> Tour:
         """Blow up again, on both sides of the curve y = height x^slope."""
+        self.oracle.effort.check()
         if self.depth == MAX_DEPTH:
             return [Unclear(f"{MAX_DEPTH} blow-ups do not resolve the point", hides=True)]
         above, names = self.field.about(height, slope, self.order), Names(fixed=self._curve(slope, height))
@@ -217,7 +232,7 @@ class Chart:
         how = how or ("tangent to" if self.seam else "along")
         return f"{how} {self.names.axes[0]}" if self.names.distances else self.names.fixed
 
-    def _curve(self, slope: Basic, height: Basic | None = None, fan: bool = False) -> str:
+    def _curve(self, slope: Basic, height: Basic | None = None, note: str = "") -> str:
         if self.names.distances is None:
             return self.names.fixed
 
@@ -229,7 +244,7 @@ class Chart:
         size = "c" if height is None else shown(height)
         size = "c" if len(size) > 60 else size
         curve = f"{y} ~ {'' if size == '1' else size + '*'}{x}{'' if slope == 1 else '^' + shown(slope)}"
-        return f"along {curve}{' for a range of c > 0' if fan else ''}"
+        return f"along {curve}{note}"
 
 
 def quadrant(oracle: Oracle, field: Field, order: int, seams: Sequence[bool], names: Names) -> Tour:
