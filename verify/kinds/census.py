@@ -70,7 +70,7 @@ class Census:
             moved = Locus(replace(locus.system, field=field), locus.parameters, region)
             try:
                 # "No solution" explains nothing, so the equations that have none here are then kept.
-                branches = solve(moved, effort) or _in_general(moved, effort)
+                branches = solve(moved, effort) or _empty_branches(moved, effort)
             except (Unsupported, OutOfTime):
                 return None
             if all(len(branch.free) <= 1 for branch in branches):
@@ -125,7 +125,7 @@ class Census:
 
     def account(self, point: Assignment) -> str:
         """What the branches come to at given values of the parameters, in words."""
-        at, found, words = Evaluator.at(point), 0.0, []
+        at, found, words = Evaluator.at(point), 0.0, list[str]()
         try:
             for branch in self.branches:
                 one = self._has(branch, (1,))
@@ -145,10 +145,10 @@ class Census:
         return " ".join([f"The region holds {_equilibria(found)}.", *lead])
 
 
-def _in_general(locus: Locus, effort: Effort) -> list[Branch]:
-    """The branches for all declared values of the parameters, if they are simple ones."""
+def _empty_branches(locus: Locus, effort: Effort) -> list[Branch]:
+    """The equations that have no solution in the region, if they are simple ones."""
     try:
-        found = solve(replace(locus, parameters=Scope(locus.parameters.signs)), effort.fresh(0.3))
+        found = solve(locus, effort.fresh(0.3), keep=True)
     except (Unsupported, OutOfTime):
         return []
     return found if len(found) <= 2 and all(len(branch.free) <= 1 for branch in found) else []

@@ -21,6 +21,7 @@ from verify.language.tree import (
     Chain,
     Defined,
     Expr,
+    Mul,
     Or,
     Pow,
     Rel,
@@ -110,11 +111,14 @@ def _on(locus: Locus, branch: Branch) -> Scope:
     return replace(scope, hypotheses=(*branch.parts, *locus.states.hypotheses))
 
 
-def solve(locus: Locus, effort: Effort) -> list[Branch]:
-    """Disjoint branches that hold all the equilibria, each with as few free variables as could be reached."""
+def solve(locus: Locus, effort: Effort, keep: bool = False) -> list[Branch]:
+    """Disjoint branches that hold all the equilibria, each with as few free variables as could be reached.
+
+    With `keep`, the main branches are followed to the end even if they are empty, to show why they are.
+    """
     imposed = (h.left - h.right for h in locus.region if isinstance(h, Rel) and h.op == "=")
     start = Branch(locus.system.variables, (), (*locus.system.field, *imposed))
-    return list(_Solver(locus, effort).branches(start))
+    return list(_Solver(locus, effort).branches(start, keep))
 
 
 class _Solver:
@@ -133,19 +137,22 @@ class _Solver:
     def excluded(self, branch: Branch) -> bool:
         return proves(_on(self.locus, branch).defining(*self.locus.system.field), FALSE, self.effort, 1)
 
-    def branches(self, branch: Branch) -> Iterator[Branch]:
+    def branches(self, branch: Branch, keep: bool) -> Iterator[Branch]:
         self.steps += 1
         if self.steps > MAX_STEPS:
             raise Unsupported("the equilibrium equations fall into too many cases")
-        if self.excluded(branch):
+        if not keep and self.excluded(branch):
             return
-        products = [found for e in branch.equations if (found := self.zeros(e, branch)) is not None]
+        context = replace(branch, equations=()) if keep else branch
+        products = [found for e in branch.equations if (found := self.zeros(e, context)) is not None]
         if not all(products):
             return
         if (split := min((p for p in products if len(p) > 1), key=len, default=None)) is not None:
-            rest = replace(branch, equations=tuple(_product(p) for p in products if p is not split))
+            rest = replace(
+                branch, equations=tuple(product([f.tree for f in p]) for p in products if p is not split)
+            )
             for k, factor in enumerate(split):
-                yield from self.branches(rest.adding(factor.tree, unless=[f.tree for f in split[:k]]))
+                yield from self.branches(rest.adding(factor.tree, unless=[f.tree for f in split[:k]]), keep)
             return
         factors = list({p[0].tree: p[0] for p in products}.values())
         moving = [f for f in factors if symbols(f.tree).intersection(branch.free)]
@@ -154,8 +161,8 @@ class _Solver:
             branch, equations=tuple(f.tree for f in moving), conditions=branch.conditions + fixed
         )
         if cases := self.substituting(branch, moving) or self.dividing(branch, moving):
-            for case in cases:
-                yield from self.branches(case)
+            yield from self.branches(cases[0], keep)
+            yield from self.branches(cases[1], False)
         else:
             yield self.tidied(branch)
 
@@ -173,7 +180,9 @@ class _Solver:
                     kept.update({f.tree: f for f in self.zeros(base, branch) or ()})
                 case _:
                     kept[factor.tree] = factor
-        return [f for f in kept.values() if len(kept) == 1 or not self.excluded(branch.adding(f.tree))]
+        factors = list(kept.values())
+        possible = [f for f in factors if len(factors) > 1 and not self.excluded(branch.adding(f.tree))]
+        return possible or factors[-1:]  # a lone factor is examined with the branch that it gives
 
     def substituting(self, branch: Branch, factors: Sequence[Irreducible]) -> list[Branch]:
         """Solve the equation that is most simply linear in a variable, apart from where its slope is 0."""
@@ -231,8 +240,5 @@ class _Solver:
         return replace(branch, conditions=(*neat, substitute(rests, dict(branch.values))))
 
 
-def _product(factors: Sequence[Irreducible]) -> Expr:
-    result = factors[0].tree
-    for factor in factors[1:]:
-        result *= factor.tree
-    return result
+def product(factors: Sequence[Expr]) -> Expr:
+    return factors[0] if len(factors) == 1 else Mul(tuple(factors))

@@ -134,7 +134,7 @@ def _exponents(system: System) -> list[Expr]:
 
 
 def _or_powers(statement: Statement, exponents: Sequence[Expr]) -> Statement:
-    """The same statement, where positive numbers may be shown equal by their powers, as the field has them."""
+    """The same statement, but positive numbers may be shown equal by the powers that the field has."""
     match statement:
         case Rel(left, "=", right) if exponents and transcendental(statement):
             positive = (is_(left, ">"), is_(right, ">"))

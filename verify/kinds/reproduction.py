@@ -67,11 +67,12 @@ def reproduction(claim: Assertion) -> Argument:
     a = matrices.characteristic(rows)
     radius = _Radius(scope)
     if (true := radius.of(a)) is not None:
+        # The name makes a correction of the closed form, which would otherwise pass for a printed side.
         return Argument(
             scope,
             (*basics, equality(LABEL, scope, Abbrev("rho", true), printed), *radius.lemmas),
             theorem="next-generation matrix",
-            assemble=lambda fixes: fixes.get(LABEL, printed),
+            assemble=lambda fixes: true,
         )
     nonnegative = And(tuple(is_(entry, ">=") for row in rows for entry in row))
     largest = Obligation(
@@ -147,7 +148,7 @@ class _Radius:
         for signed in map(self.neat, (expr, -expr)):
             if self.shown(f"{text(signed)} >= 0", is_(signed, ">=")):
                 return signed
-        return Call("abs", expr)
+        return Call("abs", self.neat(expr))
 
     def larger(self, a: Expr, b: Expr) -> Expr:
         return (a + b + self.absolute(a - b)) / 2

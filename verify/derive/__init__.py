@@ -1,0 +1,1 @@
+"""`errata derive`: a system worked out unprompted."""
