@@ -186,3 +186,8 @@ def test_the_python_api():
         verify.check("missing.toml")
     with pytest.raises(ValueError, match="timeout"):
         verify.check("a.toml", timeout=-1)
+
+
+def test_every_subcommand_is_registered():
+    for name in ("check", "explain", "export", "draft", "coverage", "derive"):
+        assert f"{name} [OPTIONS]" in errata(name, "--help").stdout

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 from verify import __version__, defaults
+from verify.derive.command import derive
 from verify.manuscript.commands import coverage, draft
 from verify.runner.files import audit_files, bundled, locate, write_whole
 
@@ -69,7 +70,7 @@ def _options(
 def check(
     files: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[FILE]...", help="Audit files or folders; none for the bundled papers."),
+        typer.Argument(metavar="FILE", help="Audit files or folders; none for the bundled papers."),
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
     html: Annotated[Path | None, typer.Option(metavar="DIR", help="Write DIR/index.html.")] = None,
@@ -160,6 +161,7 @@ def export(
 
 app.command()(draft)
 app.command()(coverage)
+app.command()(derive)
 
 
 def _exported(audit: "Audit", form: Export, claim_id: str | None) -> str:
