@@ -22,7 +22,7 @@ def assertion(kind, claim_id):
 def test_a_caption_without_equilibria_is_refuted_by_its_discriminant():
     reason = judge(assertion("equilibria", "caption-without-equilibria"), samples=0).reason
     assert "holds no equilibrium" in reason
-    assert "discriminant is -79/100" in reason  # of u^2 - u/10 + 1/5
+    assert "10*u^2 - u + 2 = 0, which has no real root: its discriminant is -79" in reason
 
 
 def test_a_wrong_count_is_given_the_right_one():
