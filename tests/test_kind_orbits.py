@@ -17,11 +17,11 @@ CASES = {
 }
 
 
-def judged(file, name, *given, **changes):
+def judged(file, name, *given, seconds=60, **changes):
     assertion = CASES[file, name]
     if given:
         changes["given"] = tuple(read_statement(text, Vocabulary(dict(assertion.signs))) for text in given)
-    return judge(replace(assertion, **changes), samples=0)
+    return judge(replace(assertion, **changes), samples=0, seconds=seconds)
 
 
 @pytest.mark.parametrize(
@@ -62,12 +62,12 @@ def test_period_and_multiplier_are_measured():
 
 def test_the_reason_says_how_many_values_were_covered():
     assert "have 2 solutions" in judged("limit-cycles", "both-solutions").reason
-    assert "may allow others" in judged("limit-cycles", "weak-focus", "1 < a < 2").reason
+    assert "may allow others" in judged("limit-cycles", "weak-focus", "a = 1 or a = 2").reason
 
 
 @pytest.mark.parametrize(("given", "stability"), [("a = 0", "stable"), ("a = 1/4", "unstable")])
 def test_a_failed_search_in_space_is_undecided(given, stability):
-    assert judged("limit-cycles", "in-space", given, is_=stability).verdict == "undecided"
+    assert judged("limit-cycles", "in-space", given, is_=stability, seconds=1.5).verdict == "undecided"
 
 
 def test_the_values_of_a_connection_are_measured():
@@ -77,8 +77,10 @@ def test_the_values_of_a_connection_are_measured():
 
 def test_a_connection_at_an_excluded_value_does_not_count():
     given = "a = 1/4", "0.35 < c < 0.36", "8c^2 != 1"
-    assert judged("connections", "nagumo-hint-not-admissible", *given, near=()).verdict == "undecided"
+    result = judged("connections", "nagumo-hint-not-admissible", *given, near=())
+    assert (result.verdict, "may exclude" in result.reason) == ("undecided", True)
 
 
 def test_a_front_that_turns_negative_does_not_count():
-    assert judged("connections", "fisher", "c = 1").verdict != "supported"
+    result = judged("connections", "fisher", "c = 1")
+    assert (result.verdict, "does not stay positive" in result.reason) == ("undecided", True)

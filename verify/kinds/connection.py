@@ -18,7 +18,7 @@ from verify.kinds.common import Site, along, need, scope_of, total
 from verify.kinds.local import approach
 from verify.kinds.loops import States
 from verify.kinds.orbital import divergence
-from verify.kinds.specimens import Specimen
+from verify.kinds.specimens import Specimen, spelled
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
 from verify.language.tree import (
@@ -166,11 +166,12 @@ class _Ends:
             yield from self._approach(source, backwards=True)
 
     def _velocities(self, site: Site) -> tuple[Step, ...]:
-        """The field at an end that is no equilibrium, for the reader to check."""
+        """The field at an end that is no equilibrium, for the reader to check with a calculator."""
         for specimen in self.examples[:1]:
             for name, rate in site.velocities:
-                if specimen.meets(is_(rate, "!=")) and (value := factored(rate, self.scope, 1)):
-                    return (Step(f"At {_named(site)}, {name} = {text(value)}."),)
+                if specimen.meets(is_(rate, "!=")):
+                    example = f"For example, with {spelled(specimen.values)}: " if specimen.values else ""
+                    return (Step(f"{example}{name} = {specimen.number(rate):.6g} at {_named(site)}."),)
         return ()
 
     def _approach(self, site: Site, backwards: bool) -> Iterator[_Need]:

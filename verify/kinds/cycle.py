@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cached_property
 
 from verify.audit.model import Assertion
-from verify.kernel.numbers import approximate
 from verify.kinds import matrices, specimens
 from verify.kinds.common import Site, localised, need, scope_of
 from verify.kinds.loops import States
@@ -74,9 +73,13 @@ class _Search:
         size = len(self.site.system.variables)
         if size == 1:
             yield Route("monotone orbits", reason="A system in one variable has no cycles.")
-        for specimen in self.tried if size == 2 else ():
+        for specimen in self.tried:
             scope = self.scope if self.solutions == ([specimen], True) else self.scope.given(*specimen.pins())
-            for route in _Plane(self.site, scope, specimen).obstacles():
+            # Rounding would hide a near miss from the numerical search.
+            if specimen.meets(Not(self.site.rests)):
+                missed = scope.given(Not(self.site.rests))
+                yield Route("", scope=missed, reason="The point is not an equilibrium.")
+            for route in _Plane(self.site, scope, specimen).obstacles() if size == 2 else ():
                 yield replace(route, scope=scope)
 
     def observe(self, seconds: float) -> Observation:
@@ -88,7 +91,7 @@ class _Search:
         cycles, failures = [], []
         for index, specimen in enumerate(self.tried):
             values = specimen.values
-            centre = [float(approximate(specimen.at.value(x))) for x in point]
+            centre = [specimen.number(x) for x in point]
             share = (deadline - time.monotonic()) / min(len(self.tried) - index, 2)
             search = find_cycle(system, values, centre, self.stable, share)
             reason = f"At {spelled(values)}: {search.reason}" if len(self.tried) > 1 else search.reason

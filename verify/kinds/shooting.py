@@ -15,7 +15,8 @@ from verify.kernel.truth import admits
 from verify.kinds import specimens
 from verify.kinds.common import Site, need
 from verify.kinds.specimens import Specimen, spelled
-from verify.language.tree import Diff, Div, Rel, Statement, Sym, symbols, walk
+from verify.kinds.spectrum import Spectrum
+from verify.language.tree import And, Diff, Div, Or, Rel, Statement, Sym, symbols, walk
 from verify.obligations import Observation, Scope, conjuncts
 from verify.provers.orbits import Connection, ConnectionSearch, evaluate, find_connection
 from verify.results import Step
@@ -45,6 +46,7 @@ class Shooting:
         if len(self.positive) != 2:
             return Observation("inconclusive", "shooting", "Connections are sought only in planar systems.")
         reason, tried = "No admissible values were found at which both ends are equilibria.", set()
+        flawed = None
         for start, parameter in self._lines():
             search = self._search(start, parameter, deadline - time.monotonic())
             flaw = search.connection and self._flaw(search.connection)
@@ -55,12 +57,12 @@ class Shooting:
             if time.monotonic() > deadline:
                 return Observation("inconclusive", "shooting", "The search for a connection ran out of time.")
             tried.add(start)
-            reason = flaw or search.reason
+            reason, flawed = search.reason, flaw or flawed
         if len(tried) > 1:
             reason = (
                 f"Shooting from {len(tried)} admissible points found none; `near` can give a better start."
             )
-        return Observation("inconclusive", "shooting", reason)
+        return Observation("inconclusive", "shooting", flawed or reason)
 
     def _lines(self) -> Iterator[tuple[Specimen, str | None]]:
         """Starting points, each with the parameter to vary; None stands for every one."""
@@ -76,8 +78,17 @@ class Shooting:
         if self.near:
             yield from self._near()
         yield from specimens.every(self.scope)[0]
+        fit = self._fit()
+        yield from (example for example in self.examples if example.meets(fit))
+        yield from specimens.scattered(self.scope.given(fit), SCATTERED)
         yield from self.examples
-        yield from specimens.scattered(self.scope, SCATTERED)
+
+    def _fit(self) -> Statement:
+        """The ends have types between which shooting can find an orbit."""
+        source, target = (Spectrum(Site(self.system, end), self.scope) for end in self.ends)
+        if self.ends[0] == self.ends[1]:
+            return source.saddle
+        return And((Or((source.saddle, source.repeller)), Or((target.saddle, target.attractor))))
 
     def _near(self) -> Iterator[Specimen | None]:
         """The hinted values, completed. If they are not admissible, as many as can be kept, or kept close."""

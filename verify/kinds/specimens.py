@@ -17,7 +17,7 @@ from verify.provers.effort import Effort
 from verify.provers.points import Space
 from verify.provers.sampling import sample
 
-SECONDS = 4
+SECONDS = 8
 """A safety net for each search here. What ends one is normally its number of rounds or points."""
 MAX_SOLUTIONS = 12
 
@@ -37,6 +37,9 @@ class Specimen:
     @property
     def values(self) -> dict[str, float]:
         return dict(self.key)
+
+    def number(self, formula: Expr) -> float:
+        return float(approximate(self.at.value(formula)))
 
     def meets(self, statement: Statement) -> bool:
         return truth(statement, self.at) is True
@@ -92,7 +95,7 @@ def simple(scope: Scope, count: int) -> list[Specimen]:
 
 
 def scattered(scope: Scope, count: int) -> list[Specimen]:
-    """Points of many magnitudes, the same on every run."""
+    """Points of many magnitudes, the same on every run. In a narrow scope the solver has to find them."""
     found: list[Specimen] = []
 
     def keep(point: Assignment, _: Evaluator) -> bool:
@@ -100,7 +103,19 @@ def scattered(scope: Scope, count: int) -> list[Specimen]:
         return True
 
     sample(scope, count, Effort.lasting(SECONDS), keep)
+    if len(found) < count / 2:
+        for centre in found[:1] or simple(scope, 1):
+            found += islice(distinct(_around(scope, centre)), count - len(found))
     return found
+
+
+def _around(scope: Scope, centre: Specimen) -> Iterator[Specimen | None]:
+    """Points at which one symbol is well above, or well below, its value at `centre`."""
+    for name in Space(scope).free:
+        value = Fraction(f"{centre.values[name]:.1e}")
+        step = abs(value) / 2 or Fraction(1)
+        yield one(scope, Rel(Sym(name), ">", lift(value + step)))
+        yield one(scope, Rel(Sym(name), "<", lift(value - step)))
 
 
 def distinct(specimens: Iterable[Specimen | None]) -> Iterator[Specimen]:
