@@ -1,0 +1,243 @@
+"""Edits that turn a printed formula into the true quantity, the likeliest slips first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice, pairwise
+
+from flint import fmpq
+
+from verify.findings.probe import Probe, close, product
+from verify.findings.slots import Slot, negated, slots, summed
+from verify.findings.trees import size
+from verify.language.printing import text
+from verify.language.tree import (
+    ONE,
+    ZERO,
+    Abbrev,
+    Add,
+    Div,
+    Expr,
+    Mul,
+    Neg,
+    Num,
+    Pow,
+    Sym,
+    lift,
+    literal_integer,
+    symbols,
+)
+from verify.obligations import Scope
+from verify.provers.normal import factored
+
+MAX_SOLVED = 12
+"""Places for which the needed formula is worked out symbolically, when no simple slip fits."""
+INSIDE_ABBREVIATION = 6
+"""The extra cost of changing a definition, on which other claims rest, and not the claim itself."""
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`new` in the place `slot`. In `says`, `{}` stands for the term that holds the place."""
+
+    cost: int
+    slot: Slot
+    new: Expr
+    says: str
+    added: Expr | None = None
+    """A term that was missing."""
+
+    @property
+    def abbreviation(self) -> str | None:
+        within = self.slot.within
+        return within.node.name if within and isinstance(within.node, Abbrev) else None
+
+    @property
+    def rank(self) -> int:
+        return self.cost + INSIDE_ABBREVIATION * (self.slot.within is not None)
+
+    @property
+    def formula(self) -> Expr:
+        """The whole edited formula, or the new body of the abbreviation."""
+        return self.slot.put(self.new)
+
+    @property
+    def words(self) -> str:
+        words = self.says.replace("{}", self.slot.words()).replace(" in the whole formula", "")
+        return f"{words}, in the definition of {self.abbreviation}" if self.abbreviation else words
+
+    @property
+    def terms(self) -> tuple[Expr | None, Expr | None]:
+        """The differing term, before and after."""
+        if self.added:
+            return None, self.added
+        term = self.slot.term
+        return term.node, None if self.new == ZERO and term is self.slot else self.slot.put(self.new, term)
+
+
+class Misprint:
+    """The ways in which `printed` could be a slip for `true`, judged by their values at one point."""
+
+    def __init__(self, true: Expr, printed: Expr, scope: Scope, probe: Probe) -> None:
+        self.true, self.printed, self.scope, self.probe = true, printed, scope, probe
+        found = slots(printed, probe.value(true), probe)
+        # A side that is just a name says that the name's definition is right.
+        self.slots = found[1:] if isinstance(printed, Abbrev) else found
+        if close(found[0].value, found[0].needed):
+            self.slots = []
+
+    def slips(self) -> list[Edit]:
+        """A sign, a number, an exponent, a symbol, a factor, a term or a bracket."""
+        edits = [edit for slot in self.slots for edit in self._simple(slot)]
+        if not edits or min(edit.rank for edit in edits) > 3:
+            edits += [edit for slot in self.slots for edit in self._brackets(slot)]
+        return edits
+
+    def _simple(self, slot: Slot) -> Iterator[Edit]:
+        node, value, needed, above = slot.node, slot.value, slot.needed, slot.above
+        is_term = above is None or isinstance(above, Add)
+        if close(needed, -value):
+            if is_term or (isinstance(above, Pow) and slot.index):
+                yield Edit(
+                    1, slot, negated(node), "the sign of {}" if is_term else "the sign of the exponent in {}"
+                )
+            return
+        if isinstance(above, Add) and abs(needed) * 10**10 <= abs(value):
+            yield Edit(2, slot, ZERO, "{} is extra")
+            return
+        is_factor = isinstance(above, Mul) or (isinstance(above, Div) and slot.index == 1)
+        if is_factor and close(needed, fmpq(1)):
+            yield Edit(
+                2,
+                slot,
+                ONE,
+                f"an extra {'factor' if isinstance(above, Mul) else 'divisor'} {_shown(node)} in {{}}",
+            )
+        elif isinstance(node, Num):
+            if isinstance(number := self.probe.formula(needed), Num | Div) and not symbols(number):
+                yield Edit(2, slot, number, f"{text(number)} in place of {text(node)} in {{}}")
+        if isinstance(node, Sym | Abbrev) and isinstance(other := self.probe.named(needed), Sym | Abbrev):
+            yield Edit(2, slot, other, f"{text(other)} in place of {text(node)} in {{}}")
+        if not isinstance(node, Num | Neg | Mul | Div) and not isinstance(above, Pow):
+            yield from self._exponents(slot)
+        if value and not isinstance(node, Neg) and (is_term or isinstance(above, Neg | Div)):
+            if factor := self.probe.formula(needed / value):
+                yield _scaled(slot, factor, 2)
+        if (isinstance(node, Add) or above is None) and (term := self.probe.formula(needed - value)):
+            yield _extended(slot, term, 3)
+
+    def _exponents(self, slot: Slot) -> Iterator[Edit]:
+        base, k = slot.node, 1
+        if isinstance(base, Pow) and (n := literal_integer(base.exponent)) is not None:
+            base, k = base.base, n
+        if value := self.probe.value(base):
+            for n in (k + 1, k - 1, k + 2, k - 2):
+                if n * k > 0 and close(slot.needed, value**n):
+                    says = f"the exponent of {_shown(base)} in {{}}: {n}, not {k}"
+                    yield Edit(2, slot, base if n == 1 else Pow(base, lift(n)), says)
+
+    def _brackets(self, slot: Slot) -> Iterator[Edit]:
+        for new in islice(_rebracketed(slot.node), 40):
+            if close(slot.needed, self.probe.value(new)):
+                yield Edit(3, slot, new, "a misplaced bracket in {}")
+
+    def solved(self) -> Iterator[Edit]:
+        """Larger changes: one term or factor worked out from the rest, if it is short beside the whole."""
+        whole = size(self.printed.body if isinstance(self.printed, Abbrev) else self.printed)
+        places = (s for s in self.slots if isinstance(s.node, Add) or isinstance(s.above, Add) or s.outermost)
+        for slot in islice(places, MAX_SOLVED):
+            if (wanted := slot.wanted(self.true)) is None:
+                continue
+            edits = []
+            if (isinstance(slot.node, Add) or slot.outermost) and (
+                term := factored(wanted - slot.node, self.scope)
+            ):
+                edits.append(_extended(slot, term, 3))
+            if slot.value and (factor := factored(wanted / slot.node, self.scope)):
+                edits.append(_scaled(slot, factor, 2))
+            if not slot.outermost and (new := factored(wanted, self.scope)):
+                cost = 2 + max(size(new), size(slot.node))
+                edits.append(Edit(cost, slot, new, f"{_shown(new)} in place of {_shown(slot.node)} in {{}}"))
+            yield from (edit for edit in edits if edit.cost <= min(max(8, 3 + whole // 2), 30))
+
+
+def _scaled(slot: Slot, factor: Expr, cost: int) -> Edit:
+    node, plain = slot.node, factor.arg if isinstance(factor, Neg) else factor
+    flipped = isinstance(factor, Neg) != isinstance(node, Neg)
+    node = node.arg if isinstance(node, Neg) else node
+    (top, bottom), (above, below) = (
+        (e.top, e.bottom) if isinstance(e, Div) else (e, ONE) for e in (node, plain)
+    )
+    top, bottom = product([above, top]), product([below, bottom])
+    new = top if bottom == ONE else Div(top, bottom)
+    what = f"divisor {_shown(below)}" if above == ONE and plain is factor else f"factor {_shown(factor)}"
+    holder = slot.container() if isinstance(slot.above, Div) else ""
+    place = (
+        f"{holder.replace(' of ', '', 1)} of {{}}"
+        if holder and not slot.term.outermost
+        else holder[4:] or "{}"
+    )
+    return Edit(cost + size(factor), slot, Neg(new) if flipped else new, f"a missing {what} in {place}")
+
+
+def _extended(slot: Slot, term: Expr, cost: int) -> Edit:
+    place = slot.container().replace(" of ", " in ", 1)
+    return Edit(
+        cost + size(term), slot, summed((slot.node, term)), f"a missing term {text(term)}{place}", term
+    )
+
+
+def _shown(expr: Expr) -> str:
+    return f"({text(expr)})" if isinstance(expr, Add) else text(expr)
+
+
+def _rebracketed(node: Expr) -> Iterator[Expr]:
+    """The formulas that differ from `node` only in where one bracket opens or closes."""
+    if isinstance(node, Add):
+        terms = node.terms
+        for k, term in enumerate(terms):
+            for inner, around in _brackets_of(term):
+                for j in range(len(terms)):
+                    taken = terms[k + 1 : j + 1] if j > k else terms[j:k]
+                    for moved in (taken, tuple(map(negated, taken))) if taken else ():
+                        grown = summed((inner, *moved) if j > k else (*moved, inner))
+                        yield summed((*terms[: min(j, k)], around(grown), *terms[max(j, k) + 1 :]))
+    for inner, around in _brackets_of(node):
+        terms = inner.terms if isinstance(inner, Add) else ()
+        for k in range(1, len(terms)):
+            yield summed((around(summed(terms[:k])), *terms[k:]))
+            yield summed((*terms[:k], around(summed(terms[k:]))))
+    parts = node.factors if isinstance(node, Mul) else ()
+    for k, (left, right) in enumerate(pairwise(parts)):  # a factor beside a bracket belongs inside it
+        if isinstance(left, Add):
+            inside = summed((*left.terms[:-1], _among((), (right,), left.terms[-1])))
+            yield product((*parts[:k], inside, *parts[k + 2 :]))
+        if isinstance(right, Add):
+            inside = summed((_among((left,), (), right.terms[0]), *right.terms[1:]))
+            yield product((*parts[:k], inside, *parts[k + 2 :]))
+
+
+def _brackets_of(term: Expr) -> Iterator[tuple[Expr, Callable[[Expr], Expr]]]:
+    """The parts of a term that are, or could be, in brackets, each with the way to put another there."""
+    match term:
+        case Neg(arg):
+            yield arg, negated
+            for inner, around in _brackets_of(arg):
+                yield inner, partial(_signed, around)
+        case Mul(parts):
+            for k, part in enumerate(parts):
+                if isinstance(part, Add) or k in (0, len(parts) - 1):
+                    yield part, partial(_among, parts[:k], parts[k + 1 :])
+        case Div(top, bottom):
+            yield top, lambda new: Div(new, bottom)
+            yield bottom, lambda new: Div(top, new)
+
+
+def _signed(around: Callable[[Expr], Expr], new: Expr) -> Expr:
+    return negated(around(new))
+
+
+def _among(before: tuple[Expr, ...], after: tuple[Expr, ...], new: Expr) -> Expr:
+    return Neg(_among(before, after, new.arg)) if isinstance(new, Neg) else product((*before, new, *after))
