@@ -71,6 +71,10 @@ def test_a_root_is_admissible_only_where_it_is_real():
     assert "(sqrt(m)) It is admissible when m >= 0" in derived(paper("x = m - x^2"))
 
 
+def test_an_equilibrium_that_reaches_the_boundary_alone_is_admissible_there():
+    assert "E_1 = (m) It is admissible when m >= 0 There is no other" in derived(paper("v = m - v"))
+
+
 def test_a_lost_equilibrium_is_not_covered_up(monkeypatch):
     solve = equilibria.solve
     monkeypatch.setattr(equilibria, "solve", lambda locus, effort: solve(locus, effort)[1:])

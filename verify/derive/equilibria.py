@@ -49,7 +49,7 @@ class Equilibrium:
     equations: tuple[Rel, ...] = ()
     """They bind the state variables that `point` mentions."""
     conditions: tuple[Rel, ...] = ()
-    """Where it is real, and those of its coordinates that are declared non-negative are 0 or positive."""
+    """They make it real, and put it in the state space."""
     roots: tuple[Expr, ...] = ()
     """The solutions of a quadratic equation, where they are too long to be carried through the analysis."""
 
@@ -70,11 +70,18 @@ def survey(model: Model) -> Survey:
         branches = solve(locus, Effort.lasting(SECONDS))
     except (Unsupported, OutOfTime):
         branches = [Branch(system.variables, (), system.field)]
+    # Where a coordinate falls to 0, an equilibrium mostly merges with another, and need not count twice.
+    strict = _surveyed(model, branches, ">")
+    closed = strict if strict.complete else _surveyed(model, branches, ">=")
+    return closed if closed.complete else strict
+
+
+def _surveyed(model: Model, branches: Sequence[Branch], op: Operator) -> Survey:
     found: list[Equilibrium] = []
     exceptions: list[Statement] = []
     for branch in branches:
         special = any(isinstance(c, Rel) and c.op == "=" for c in branch.conditions)
-        options = [] if special else [e for p in _solutions(model, branch) if (e := _placed(model, p))]
+        options = [] if special else [e for p in _solutions(model, branch) if (e := _placed(model, p, op))]
         verdicts = [model.verdict("equilibrium", e.equations, at=e.point) for e in options]
         found += [e for e, verdict in zip(options, verdicts, strict=True) if verdict == "proved"]
         if special or set(verdicts) - {"proved", "vacuous"}:
@@ -82,8 +89,8 @@ def survey(model: Model) -> Survey:
     found.sort(key=lambda e: (-e.point.count(ZERO), len(e.equations), len(e.conditions)))
 
     def listed(e: Equilibrium) -> Statement:
-        pairs = zip(system.variables, e.point, strict=True)
-        return And((*(Rel(Sym(x), "=", value) for x, value in pairs), *e.equations))
+        pairs = zip(model.system.variables, e.point, strict=True)
+        return And((*(Rel(Sym(x), "=", value) for x, value in pairs), *e.equations, *e.conditions))
 
     complete = model.confirms("equilibria", printed=Or((*map(listed, found), *exceptions)))
     return Survey(tuple(found), tuple(exceptions), complete)
@@ -134,18 +141,18 @@ def _roots(model: Model, equation: Expr, x: str) -> Sequence[Expr] | None:
     return [Root(whole, k) for k in range(len(real_roots(tuple(numbers))))]
 
 
-def _placed(model: Model, equilibrium: Equilibrium) -> Equilibrium | None:
+def _placed(model: Model, equilibrium: Equilibrium, op: Operator) -> Equilibrium | None:
     """With its conditions; None if it never lies in the state space."""
     point, scope = equilibrium.point, model.scope(*equilibrium.equations)
     signs = dict(model.signs)
     bounded = [c for x, c in zip(model.system.variables, point, strict=True) if signs[x] != "real"]
 
-    def inside(op: Operator) -> list[Rel]:
-        return [*domain(*point), *(is_(c, op) for c in bounded if c != ZERO)]
+    def inside(sign: Operator) -> list[Rel]:
+        return [*domain(*point), *(is_(c, sign) for c in bounded if c != ZERO)]
 
     if evident(scope.given(*inside(">=")), FALSE):
         return None
-    exact = inside(">=" if evident(scope.given(*inside(">")), FALSE) else ">")
+    exact = inside(">=" if evident(scope.given(*inside(op)), FALSE) else op)
     short = simplified(exact, scope) or []
     if not model.confirms("formula", equilibrium.equations, printed=And(tuple(exact)), iff=And(tuple(short))):
         short = exact
