@@ -65,8 +65,8 @@ def shown(page):
 def test_the_first_screen_says_what_falls_and_what_to_fix(visit):
     page = visit("index.html")
     page.get_by_role("link", name="Ecología of two species").click()
-    assert "Theorem 1 FALLS erratum\xa01" in page.inner_text(".fallen")
-    assert "the sign of the last term" in page.inner_text(".fixes li")
+    assert "Theorem 1 FALLS\nFalse: grandchild" in page.inner_text(".fallen")
+    assert "Should read a−2\u2062x−y" in page.text_content(".fixes li")
     caveat = page.locator(".caveat")
     assert "transcription" in caveat.inner_text() and caveat.bounding_box()["y"] < 800
     assert page.locator("#finding-entry .contrast .highlight").all_text_contents() == ["y", "−y"]

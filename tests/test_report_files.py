@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from report_support import hostile, paper, sample
 
-from verify.report import easel, html
+from verify.report import easel, html, shelf
 from verify.report.figures import figures
 from verify.results import Audit, Finding, Result
 
@@ -81,7 +81,7 @@ def test_portraits_are_of_given_values_and_of_counterexamples():
 
 def test_a_portrait_is_drawn_once_and_a_corrupt_copy_is_ignored(tmp_path, monkeypatch):
     audit = audit_of((AT + "given = ['a > b']", Result("refuted")))
-    monkeypatch.setattr(easel, "engine_version", lambda: "test")
+    monkeypatch.setattr(shelf, "engine_version", lambda: "test")
     html.write_report([audit], tmp_path / "a", cache=tmp_path / "cache")
     [svg] = (tmp_path / "a").rglob("*.svg")
     assert (
@@ -100,5 +100,5 @@ def test_a_portrait_is_drawn_once_and_a_corrupt_copy_is_ignored(tmp_path, monkey
 
 def test_a_drawing_past_its_limit_is_abandoned_and_not_remembered(tmp_path):
     [figure] = figures(audit_of((AT + "given = ['a = 2', 'b = 1']", Result("proved"))))
-    assert easel.draw([figure.sketch], 1, tmp_path, seconds=0.001) == {}
+    assert easel.draw([figure.sketch], 1, shelf.Shelf(tmp_path), seconds=0.001) == {}
     assert not contents(tmp_path)

@@ -48,6 +48,16 @@ def test_an_error_is_not_hidden_under_what_is_no_error(cause):
     assert with_causes(slip=(cause,)).classes["slip"] == "errata"
 
 
+def test_a_false_theorem_is_not_blamed_on_a_slip_without_confirmation():
+    audit = sample()
+    digest = Digest(replace(audit, findings=tuple(replace(f, cause_confirmed=False) for f in audit.findings)))
+    assert [(f.root.claim.id, f.gravity) for f in digest.errata] == [
+        ("grandchild", 0),
+        ("entry", 1),
+        ("slip", 2),
+    ]
+
+
 def test_circular_causes_lose_no_claim():
     assert set(with_causes(entry=("grandchild",)).numbers) == {"slip", "entry", "heir", "grandchild"}
 

@@ -5,11 +5,9 @@ from __future__ import annotations
 import keyword
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
-from verify.audit.model import Paper
 from verify.language import tree as t
 from verify.language.printing import text
 from verify.language.reader import FormulaError, Vocabulary, read
@@ -65,21 +63,24 @@ class Reader:
     """Takes the formulas in an audit's results back to trees."""
 
     def __init__(self, audit: Audit) -> None:
-        self._vocabulary = _vocabulary(audit.paper)
+        self._vocabulary = _vocabulary(tuple(name for name, _ in audit.paper.signs), audit.paper.define)
 
     def __call__(self, text: str) -> Formula | Verbatim:
-        try:
-            return Formula(read(text, self._vocabulary))
-        except (FormulaError, RecursionError):
-            return Verbatim(text)
+        return _read(text, self._vocabulary)
 
 
-def _vocabulary(paper: Paper) -> Vocabulary:
-    vocabulary = Vocabulary(())
-    for name, body in (*((name, None) for name, _ in paper.signs), *paper.define):
-        with suppress(FormulaError):
-            vocabulary.declare(name, body)
-    return vocabulary
+@lru_cache(maxsize=4096)
+def _read(text: str, vocabulary: Vocabulary) -> Formula | Verbatim:
+    """The page and both letters ask for the same formulas."""
+    try:
+        return Formula(read(text, vocabulary))
+    except (FormulaError, RecursionError):
+        return Verbatim(text)
+
+
+@lru_cache(maxsize=1)
+def _vocabulary(symbols: tuple[str, ...], define: tuple[tuple[str, t.Expr], ...]) -> Vocabulary:
+    return Vocabulary(symbols, dict(define))
 
 
 class Account:
@@ -100,7 +101,7 @@ class Account:
     def declarations(self) -> Passage:
         return declarations(self.assertion.signs)
 
-    @property
+    @cached_property
     def abbreviations(self) -> dict[str, t.Expr]:
         """Those that the claim uses, as it defines them: a variant may differ from the paper."""
         used = nodes_upward(replace(self.assertion, system=None))
@@ -108,9 +109,11 @@ class Account:
 
     @property
     def reason(self) -> str | None:
-        """Why it fails, unless the two sides of a single relation already say so."""
-        evident = self.assertion.kind == "formula" and isinstance(self.assertion.printed, t.Rel)
-        return None if evident and self.result.values and not self.assertion.iff else self.result.reason
+        """Why it fails, unless the values at the witness already say so."""
+        result, assertion = self.result, self.assertion
+        compared = [value.label for value in result.values] == ["true", "printed"] and self.contrasts
+        single = assertion.kind == "formula" and isinstance(assertion.printed, t.Rel) and not assertion.iff
+        return None if compared or (single and result.values) else result.reason
 
     @property
     def extent(self) -> str | None:
@@ -185,7 +188,7 @@ class Account:
         """The claim's witness, and those of its other failing parts."""
         result = self.result
         failed: Sequence[Part] = [p for p in result.parts if p.verdict == "refuted" and p.witness is not None]
-        if failed and len(result.parts) > 1:
+        if len(failed) > 1 or (failed and len(result.parts) > 1 and failed[0].printed):
             return [self._witness(part.label, part.witness or {}, part.values) for part in failed]
         if result.witness or result.values:
             return [self._witness("", result.witness or {}, result.values)]

@@ -18,15 +18,13 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from hashlib import sha256
 from pathlib import Path
 
 import verify
 from verify.audit.model import Assertion
 from verify.obligations import Example, Unsupported
 from verify.report.figures import Sketch, sketch_at
-from verify.runner.files import write_whole
-from verify.runner.fingerprint import Fingerprints, engine_version
+from verify.report.shelf import Shelf
 from verify.runner.process import _environment
 from verify.runner.worker import _private_streams
 
@@ -44,12 +42,15 @@ class Drawing:
 
 
 def draw(
-    sketches: Sequence[Sketch], jobs: int, cache: Path | None, seconds: float = SECONDS
+    sketches: Sequence[Sketch], jobs: int, shelf: Shelf, seconds: float = SECONDS
 ) -> dict[Sketch, Drawing]:
     """The drawings that were finished. One that ran out of time or crashed is absent, and is not cached."""
-    shelf = _Shelf(cache)
-    done = {sketch: found for sketch in sketches if (found := shelf.get(sketch))}
-    waiting = deque(sketch for sketch in dict.fromkeys(sketches) if sketch not in done)
+    keys = {
+        s: shelf.key("portrait", s.admissible or Assertion("", system=s.system), s.values, s.marked)
+        for s in sketches
+    }
+    done = {sketch: Drawing(**found) for sketch, key in keys.items() if (found := shelf.get(key))}
+    waiting = deque(sketch for sketch in keys if sketch not in done)
     painters = [_Painter(seconds) for _ in range(min(jobs, len(waiting)))]
 
     def work(painter: _Painter) -> None:
@@ -57,7 +58,7 @@ def draw(
             while sketch := waiting.popleft():
                 if drawing := painter.draw(sketch):
                     done[sketch] = drawing
-                    shelf.put(sketch, drawing)
+                    shelf.put(keys[sketch], vars(drawing))
 
     with ThreadPoolExecutor(max(1, len(painters))) as threads:
         try:
@@ -113,38 +114,6 @@ class _Painter:
                 process.kill()
                 with suppress(OSError), process:  # closes the pipes, and waits
                     pass
-
-
-class _Shelf:
-    """Drawings rest beside the engine's results, and are dropped with them. A fault here only costs time."""
-
-    def __init__(self, cache: Path | None) -> None:
-        self._folder = cache and cache / "results" / engine_version()
-
-    def _path(self, sketch: Sketch) -> Path:
-        assert self._folder
-        subject = Fingerprints().of(sketch.admissible or Assertion("portrait", system=sketch.system))
-        return self._folder / f"portrait-{_digest(ascii((subject, sketch.values, sketch.marked)))}"
-
-    def get(self, sketch: Sketch) -> Drawing | None:
-        if self._folder:
-            with suppress(OSError, ValueError):
-                path = self._path(sketch)
-                checksum, _, payload = path.read_text(encoding="ascii").partition("\n")
-                if checksum == _digest(path.name + payload):
-                    return Drawing(**json.loads(payload))
-        return None
-
-    def put(self, sketch: Sketch, drawing: Drawing) -> None:
-        if self._folder:
-            with suppress(OSError):
-                path, payload = self._path(sketch), json.dumps(vars(drawing))
-                self._folder.mkdir(parents=True, exist_ok=True)
-                write_whole(path, f"{_digest(path.name + payload)}\n{payload}")
-
-
-def _digest(text: str) -> str:
-    return sha256(text.encode()).hexdigest()
 
 
 def serve(seconds: float) -> None:

@@ -20,7 +20,7 @@ from verify.report.escaping import plain, slug
 from verify.report.figures import Figure, Sketch, figures
 from verify.report.markup import show
 from verify.report.passages import Formula, Passage
-from verify.report.script import script
+from verify.report.shelf import Shelf
 from verify.report.summary import Digest
 from verify.results import Audit, Finding
 from verify.runner.files import write_whole
@@ -40,7 +40,7 @@ class Page:
     """One paper as the templates see it, and in `files` all that its page links."""
 
     def __init__(
-        self, audit: Audit, name: str, wanted: list[Figure], drawn: Mapping[Sketch, Drawing]
+        self, audit: Audit, name: str, wanted: list[Figure], drawn: Mapping[Sketch, Drawing], shelf: Shelf
     ) -> None:
         self.paper, self.digest, self.address = audit.paper, Digest(audit), f"{name}.html"
         reader = Reader(audit)
@@ -49,7 +49,7 @@ class Page:
         self.files = {self.markdown: letters.markdown(audit), self.latex: letters.latex(audit)}
         self.scripts: dict[str, str] = {}
         for finding in audit.findings:
-            if source := script(finding):
+            if source := _script(finding, shelf):
                 # The prefix keeps a claim called `sympy` from shadowing the library.
                 self.scripts[finding.claim.id] = address = f"{name}.files/check-{slug(finding.claim.id)}.py"
                 self.files[address] = source
@@ -87,9 +87,10 @@ def write_report(audits: Sequence[Audit], folder: Path, jobs: int = 1, cache: Pa
     Everything is made before anything is written, each file is replaced whole, and the index comes last.
     Nothing is deleted. The same audits give the same bytes.
     """
+    shelf = Shelf(cache)
     wanted = [figures(audit) for audit in audits]
-    drawn = draw([figure.sketch for some in wanted for figure in some], jobs, cache)
-    pages = [Page(*each, drawn) for each in zip(audits, _names(audits), wanted, strict=True)]
+    drawn = draw([figure.sketch for some in wanted for figure in some], jobs, shelf)
+    pages = [Page(*each, drawn, shelf) for each in zip(audits, _names(audits), wanted, strict=True)]
     templates = _templates()
     files = {address: content for page in pages for address, content in page.files.items()}
     alone = len(pages) == 1
@@ -101,6 +102,21 @@ def write_report(audits: Sequence[Audit], folder: Path, jobs: int = 1, cache: Pa
     for address, content in files.items():
         (folder / address).parent.mkdir(parents=True, exist_ok=True)
         write_whole(folder / address, content)
+
+
+def _script(finding: Finding, shelf: Shelf) -> str | None:
+    """Making one loads the engine, which a run from the cache otherwise never does."""
+    claim, result = finding.claim, finding.result
+    if result.verdict != "refuted":
+        return None
+    wording = claim.id, claim.where, claim.lines, claim.says, claim.reading
+    key = shelf.key("script", claim.assertion, result.witness, wording)
+    if (record := shelf.get(key)) is None:
+        from verify.report.script import script
+
+        shelf.put(key, record := {"source": script(finding)})
+    source: str | None = record["source"]
+    return source
 
 
 def _names(audits: Sequence[Audit]) -> list[str]:

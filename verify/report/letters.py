@@ -122,7 +122,7 @@ def _entries(family: Family, account: Account) -> Iterator[tuple[str, Passage | 
         subject = f" ({contrast.subject})" if contrast.subject else ""
         yield f"Printed{subject}", contrast.printed
         yield "Should read", contrast.correct
-    yield "Change", account.fix
+    yield "Repair", account.fix
     for witness in account.witnesses[:1]:
         values = joined((*name, ": ", *value) for name, value in witness.values)
         yield "Counterexample", joined(filter(None, (witness.point, values)), "; ")

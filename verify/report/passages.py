@@ -177,6 +177,14 @@ def width(node: Node, breakable: bool = True) -> int:
     return sum(parts) + (len(parts) + 1) * isinstance(node, Add)
 
 
+def is_short(passage: Passage) -> bool:
+    """Whether it is one formula that fits within a line of text."""
+    match passage:
+        case (Formula(node),):
+            return not isinstance(node, Matrix) and width(node, breakable=False) <= 24
+    return False
+
+
 def render(
     passage: Passage | str,
     words: Callable[[str], str],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 
 from verify.audit.model import Assertion
@@ -22,6 +23,17 @@ from verify.results import Finding
 Point = Mapping[str, t.Expr]
 
 LONGEST = 20_000
+_ARGUED = (
+    "exists",
+    "local",
+    "invariant",
+    "bounded",
+    "permanent",
+    "global-stability",
+    "connection",
+    "limit-cycle",
+)
+"""Kinds that are refuted by an argument, which values at one point would not show. Stating it is costly."""
 _RESERVED = "sp witness value sign roots root sign_changes slope field point J holds"
 _HELPERS = {
     "sign": '''
@@ -63,7 +75,7 @@ def script(finding: Finding) -> str | None:
     None if the finding is no refutation, or rests on more than evaluating formulas at one point.
     """
     result, assertion = finding.result, finding.claim.assertion
-    if result.verdict != "refuted" or result.witness is None:
+    if result.verdict != "refuted" or result.witness is None or assertion.kind in _ARGUED:
         return None
     try:
         witness = witness_point(result.witness)
@@ -87,7 +99,9 @@ def _fails(obligation: Obligation, witness: Point) -> bool:
 
 
 def _source(finding: Finding, failed: Obligation, witness: Point) -> str:
-    code = Python(_RESERVED.split())
+    code, at = Python(_RESERVED.split()), Evaluator.at(witness)
+    broken = (part for part in conjuncts(failed.goal) if truth(part, at) is False)
+    failed = replace(failed, goal=next(broken, failed.goal))
     given = conjuncts(*failed.scope.hypotheses)
     values = code.mapping(witness, witness.values())
     _system(code, finding.claim.assertion, failed, witness)

@@ -65,6 +65,12 @@ class Digest:
         self.audit = audit
         self.findings = {finding.claim.id: finding for finding in audit.findings}
         self.classes = {name: _own_class(finding) for name, finding in self.findings.items()}
+        fallen = {name for impact in self.standing("falls") for name in impact.claims}
+        # Mending a slip in a proof does not mend a false theorem, unless recomputing has shown the link.
+        self._causes = {
+            name: finding.cause if finding.cause_confirmed or name not in fallen else ()
+            for name, finding in self.findings.items()
+        }
         self.roots = {name: self._roots(name) for name in self.findings}
         for name, roots in self.roots.items():
             if roots:
@@ -78,7 +84,7 @@ class Digest:
         able = ("errata", "check_against_pdf", own)
         found, line = [], [name]
         for heir in line:
-            causes = [cause for cause in self.findings[heir].cause if self.classes.get(cause) in able]
+            causes = [cause for cause in self._causes[heir] if self.classes.get(cause) in able]
             line += [cause for cause in dict.fromkeys(causes) if cause not in line]
             if heir != name and (not causes or self.classes[heir] == "check_against_pdf"):
                 found.append(heir)
@@ -128,11 +134,10 @@ class Digest:
     def stating(self, impact: Impact) -> list[Finding]:
         return [self.findings[name] for name in impact.claims if name in self.findings]
 
-    def blamed(self, impact: Impact) -> list[Finding]:
-        """The root errors behind a lemma or theorem: first those behind its own statement."""
-        failed = sorted(impact.errors, key=lambda name: name not in impact.claims)
-        roots = [root for name in failed if name in self.findings for root in self.roots[name] or [name]]
-        return [self.findings[name] for name in dict.fromkeys(roots)]
+    def failing(self, impact: Impact) -> list[Finding]:
+        """The refuted parts of its statement, edge cases last."""
+        failed = [finding for finding in self.stating(impact) if finding.result.verdict == "refuted"]
+        return sorted(failed, key=lambda finding: finding.result.extent == "edge")
 
     def label(self, finding: Finding) -> str:
         """The verdict as a referee should read it."""
@@ -159,7 +164,11 @@ class Digest:
         for count, one, many in (
             (n["consequences"], "further claim inherits an error", "further claims inherit an error"),
             (n["edge_cases"], "claim fails only in an edge case", "claims fail only in edge cases"),
-            (n["check_against_pdf"], "reconstructed claim fails", "reconstructed claims fail"),
+            (
+                n["check_against_pdf"],
+                "reading is to be checked against the PDF",
+                "readings are to be checked against the PDF",
+            ),
             (n["doubted"], "claim is doubted numerically", "claims are doubted numerically"),
             (n["vacuous"], "claim has impossible hypotheses", "claims have impossible hypotheses"),
             (n["undecided"] + n["unchecked"], "claim was not settled", "claims were not settled"),

@@ -132,7 +132,7 @@ def _brief(screen: _Screen, finding: Finding, lead: str, label: str = "") -> Non
     if known and label:
         return
     if repair := result.repair:
-        screen.line(repair.says, lead="     change: ", brief=known)
+        screen.line(repair.says, lead="     repair: ", brief=known)
         if repair.key in ("printed", "define", "to"):
             screen.line(repair.formula, lead="     correct: ", brief=known)
     elif result.correction:
