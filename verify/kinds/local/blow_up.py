@@ -6,7 +6,7 @@ order of rising slope, and of falling c for each slope, and so runs from the y-a
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -60,23 +60,24 @@ class Chart:
 
     def face(self, slope: Basic, p: Series, q: Series) -> list[Term]:
         """The non-zero terms of least order along y = c x^slope, by falling power of y."""
-        oracle = self.oracle
+        return list(self._rising(slope, p, q))[::-1]
+
+    def _rising(self, slope: Basic, p: Series, q: Series) -> Iterator[Term]:
+        """The face from its lower end, which is all that greater slopes need of it."""
+        oracle, found = self.oracle, False
         points = list(dict.fromkeys((*p.points, *q.points)))
-        while points:
+        while points and not found:
             group = oracle.least(points, lambda e: se.expand(e[0] + slope * e[1]))
-            if any(e in p.errors or e in q.errors for e in group):
-                raise Truncated
             points = [e for e in points if e not in group]
-            terms = []
             while group:
-                alike = oracle.least(group, lambda e: -e[1])
+                alike = oracle.least(group, lambda e: e[1])
+                if any(e in p.errors or e in q.errors for e in alike):
+                    raise Truncated
                 group = [e for e in group if e not in alike]
                 a, b = (se.Add(NIL, *(s.terms.get(e, NIL) for e in alike)) for s in (p, q))
                 if not oracle.zero(a, b):
-                    terms.append(Term(*alike[0], a, b))
-            if terms:
-                return terms
-        return []
+                    found = True
+                    yield Term(*alike[0], a, b)
 
     def along(self, slope: Basic) -> Tour:
         """The curves y = c x^slope, for all c > 0: the exceptional divisor of one blow-up."""
@@ -101,8 +102,7 @@ class Chart:
     def below(self, slope: Basic) -> Tour:
         """The curves of every greater slope, and then the x-axis."""
         oracle, tour = self.oracle, Tour()
-        while face := self.face(slope, self.p, self.q):
-            vertex = face[-1]
+        while vertex := next(self._rising(slope, self.p, self.q), None):
             first = -oracle.sign(vertex.across(slope)) or oracle.sign(vertex.a)
             tour.append(Turn(first))
             if self.seam and oracle.zero(vertex.j) and (sense := self._near_seam(vertex, slope)):
@@ -221,7 +221,9 @@ class Chart:
         )
         leading = self.face(UNIT, on_axis, Series())
         sense = oracle.sign(leading[0].a) if leading else 0
-        tour: Tour = [Ray(sense, where=self._axis("tangent to")), Turn(turn)] if sense * turn < 0 else []
+        tour: Tour = (
+            [Ray(sense, where=self._axis("in a fan tangent to")), Turn(turn)] if sense * turn < 0 else []
+        )
         if oracle.sign(vertex.j) < 0:
             return [*tour, Unclear("solutions through an axis are not unique", hides=False)]
         if oracle.sign(vertex.j) > 0 or not sense:
@@ -242,7 +244,7 @@ class Chart:
 
         x, y = self.names.distances
         size = "c" if height is None else shown(height)
-        size = "c" if len(size) > 60 else size
+        size = "c" if len(size) > 32 else size
         curve = f"{y} ~ {'' if size == '1' else size + '*'}{x}{'' if slope == 1 else '^' + shown(slope)}"
         return f"along {curve}{note}"
 

@@ -23,7 +23,7 @@ def by_divergence(oracle: Oracle, field: Field, point: Sequence[Basic]) -> tuple
         x, y = (Series.monomial(point[k]) + Series.monomial(1, 1 - k, k) for k in (0, 1))
         candidates.append(x * y * divergence - y * field.f - x * field.g)
     for series in candidates:
-        if not series.errors and oracle.zero(*series.terms.values()):
+        if not series.errors and all(oracle.surely(c, 0) for c in series.terms.values()):
             return 0, "an integrating factor"
     sides = [divergence, divergence.reflected(0)]
     sides += [side.reflected(1) for side in sides]

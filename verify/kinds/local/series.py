@@ -107,7 +107,7 @@ class Series:
         """For an analytic function, whose errors are analytic multiples of their monomials."""
 
         def lowered(e: Exponents) -> Exponents:
-            return e if e[axis] == 0 else (e[0] - (axis == 0), e[1] - (axis == 1))
+            return e if e[axis] == 0 else (e[0] - 1 + axis, e[1] - axis)
 
         return Series.of(
             ((lowered(e), c * e[axis]) for e, c in self.terms.items()), map(lowered, self.errors)
@@ -115,7 +115,7 @@ class Series:
 
     def composed(self, taylor: Callable[[int], Basic], order: int) -> Series:
         """The analytic function with these Taylor coefficients, of a series that tends to 0."""
-        result = Series.of((), ((se.expand(order * i), se.expand(order * j)) for i, j in self.points))
+        result = Series.of((), self.points) ** order
         power = Series.monomial(1) + result
         for k in range(order):
             result += power.times(taylor(k))

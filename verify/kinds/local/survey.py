@@ -15,7 +15,6 @@ from verify.kinds.local.cases import Oracle
 from verify.kinds.local.expansion import Expansion, keeps_sign
 from verify.kinds.local.picture import IN, OUT, Picture, Ray, Tour, Turn, Unclear, retraced
 from verify.kinds.local.series import NIL, Field, Truncated
-from verify.kinds.normal_forms import planar_lyapunov
 from verify.obligations import Unsupported
 
 T = TypeVar("T")
@@ -123,13 +122,12 @@ class Survey:
         return self._returning(picture) if picture.winds else picture
 
     def _weak_focus(self) -> Picture:
-        picture = Picture([Turn(1)], True, "the first Lyapunov coefficient")
-        if sign := self.oracle.sign(self.oracle.value(planar_lyapunov(self.site))):
-            return replace(picture, drift=sign)
-        if (settled := self._returning(picture)).drift is not None:
-            return settled
-        drift = focus.by_focal_values(self.oracle, self.field) or None
-        return replace(picture, method="higher Lyapunov coefficients", drift=drift)
+        picture = self._returning(Picture([Turn(1)], True, "the Lyapunov coefficients"))
+        if picture.drift is None:
+            sign = focus.by_focal_values(self.oracle, self.field)
+            # Where they all vanish, the case has narrowed, and may now be seen to be a centre.
+            return replace(picture, drift=sign) if sign else self._returning(picture)
+        return picture
 
     def _returning(self, picture: Picture) -> Picture:
         if focus.reversible(self.oracle, self.field):
