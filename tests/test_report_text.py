@@ -129,7 +129,7 @@ def test_a_letter_ranks_errata_and_keeps_other_findings_apart():
         r"a - 2 x\boxed{ - y}",
         "Carried into",
         "2. slip",
-        "against the PDF",
+        "## To check against the PDF",
         "### damaged",
     ]
     positions = [letter.index(part) for part in order]
