@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cache, cached_property
 from typing import Literal
 
 from verify.audit.model import Sign
@@ -22,6 +23,7 @@ from verify.language.tree import (
     Rel,
     Statement,
     Sym,
+    formulas,
     literal_integer,
     symbols,
 )
@@ -44,16 +46,17 @@ class Scope:
     written: tuple[Node, ...] = ()
     """Formulas that must be defined, besides the hypotheses."""
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(name for name, _ in self.signs)
 
     def declarations(self) -> list[Rel]:
-        return [
-            Rel(Sym(name), ">" if sign == "positive" else ">=", ZERO)
-            for name, sign in self.signs
-            if sign != "real"
-        ]
+        return [_declaration(name, sign) for name, sign in self.signs if sign != "real"]
+
+    @cached_property
+    def formulas(self) -> list[Expr]:
+        """Everything that must be defined."""
+        return list(dict.fromkeys(formulas(*self.hypotheses, *self.written)))
 
     def given(self, *statements: Statement) -> Scope:
         """Narrowed by more hypotheses. Any new symbol in them is real."""
@@ -67,6 +70,11 @@ class Scope:
         """With the symbols of `formulas` that are not yet declared added as real."""
         new = sorted(symbols(*formulas).difference(self.names))
         return replace(self, signs=self.signs + tuple((name, "real") for name in new)) if new else self
+
+
+@cache
+def _declaration(name: str, sign: Sign) -> Rel:
+    return Rel(Sym(name), ">" if sign == "positive" else ">=", ZERO)
 
 
 @dataclass(frozen=True)

@@ -111,6 +111,9 @@ class IsolatedRoot(Real):
         super().__init__("zero", tuple(coefficients), sum(map(height, coefficients)) + 1, degree)
         self.function, self.low, self.high = function, low, high
         self.left = sign(function(low))
+        self.equation: Number | None = None
+        """The function's value here as a formula: a number known to be zero."""
+        self.equation = None if coefficients else function(self)
 
     def _compute(self) -> Any:
         bits, parts = iv.prec, 4
@@ -215,7 +218,7 @@ def _cancels(x: Real) -> bool:
 
     try:
         top = ratio(x)[0]
-        equations = (ratio(zero.function(zero))[0] for zero in tuple(zeros))
+        equations = (ratio(zero.equation)[0] for zero in tuple(zeros) if zero.equation is not None)
         return bool(top.is_zero()) or any(not e.is_zero() and (top % e).is_zero() for e in equations)
     except IndexError:  # too many leaves, or too large
         return False
@@ -269,11 +272,26 @@ def apply(function: str, x: Number) -> Number:
         return x * Fraction(sign(x))
     if function == "log" and sign(x) <= 0:
         raise Undefined("the logarithm of a number that is not positive")
-    if isinstance(x, Real) and {function, x.op} == {"exp", "log"}:
+    if function == "log" and isinstance(x, Real) and x.op == "exp":
         return x.args[0]
+    if function == "exp" and (undone := _undone_logarithms(x)) is not None:
+        return undone
     try:
         if sign(x - 1 if function == "log" else x) == 0:
             return Fraction(function in ("exp", "cos"))
     except Unknown:
         pass
     return Real(function, (x,), 0, None)
+
+
+def _undone_logarithms(x: Number) -> Number | None:
+    """exp(x), if x is a sum of rational multiples of logarithms."""
+    if not isinstance(x, Real) or x.op not in ("log", "add", "mul"):
+        return None
+    first = x.args[0] if x.op == "log" else _undone_logarithms(x.args[0])
+    if first is None or x.op == "log":
+        return first
+    if x.op == "mul":
+        return None if isinstance(x.args[1], Real) else power(first, Fraction(x.args[1]))
+    second = _undone_logarithms(x.args[1])
+    return None if second is None else first * second

@@ -33,9 +33,14 @@ SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 
 
 def admits(scope: Scope, at: Evaluator) -> bool:
     """Whether the point is certainly admissible."""
-    if not all(truth(statement, at) for statement in (*scope.declarations(), *scope.hypotheses)):
+    if not all(truth(statement, at) for statement in (*scope.hypotheses, *scope.declarations())):
         return False
-    return all(truth(Defined(formula), at) for formula in formulas(*scope.hypotheses, *scope.written))
+    try:
+        for formula in scope.formulas:
+            at.value(formula)
+    except (Undefined, Unknown):
+        return False
+    return True
 
 
 def truth(statement: Statement, at: Evaluator) -> bool | None:
@@ -47,8 +52,10 @@ def truth(statement: Statement, at: Evaluator) -> bool | None:
                 return truth(And((Rel(gap - unit, "<=", ZERO), Rel(gap + unit, ">=", ZERO))), at)
             case Rel(left, op, right):
                 a, b = at.value(left), at.value(right)
-                possible = {0} if a is b and not isinstance(a, Box) else _signs(a + -b)
-                return _every_or_none(s in SIGNS[op] for s in possible)
+                possible = (
+                    {0} if a is b and not isinstance(a, Box) else _signs(a if right is ZERO else a + -b)
+                )
+                return True if possible <= SIGNS[op] else None if possible & SIGNS[op] else False
             case And(parts) | Chain(parts):
                 return _until(False, parts, at)
             case Or(options):
@@ -80,11 +87,6 @@ def _signs(x: Any) -> set[int]:
     if isinstance(x, Box):
         return x.signs() if x.total else {-1, 0, 1}
     return {sign(x)}
-
-
-def _every_or_none(answers: Iterable[bool]) -> bool | None:
-    distinct = set(answers)
-    return distinct.pop() if len(distinct) == 1 else None
 
 
 def _until(decisive: bool, parts: Iterable[Statement], at: Evaluator) -> bool | None:

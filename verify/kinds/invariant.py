@@ -241,6 +241,10 @@ def _cuts(flow: Flow, face: Face, kept: Sequence[Face]) -> Iterator[list[Obligat
             )
         ]
     yield [Obligation(f"{face.name}: the flow points strictly inward", on_face, is_(rate, ">"))]
+    constants = [name for name, sign in flow.scope.signs if sign == "positive" and name in symbols(face.g)]
+    for k in map(Sym, constants):  # dissipation: g' >= -k g keeps g from crossing zero
+        label = f"{face.name}: the constraint decays at most at the rate {k.name}"
+        yield [Obligation(label, scope, is_(rate + k * face.g, ">="))]
     side = is_(face.g, ">" if face.strict else "<")
     yield [
         Obligation(

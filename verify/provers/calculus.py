@@ -30,6 +30,7 @@ from verify.language.tree import (
     Statement,
     Subs,
     Sym,
+    lift,
     rebuild,
     substitute,
     symbols,
@@ -42,6 +43,13 @@ from verify.results import Step
 
 Prover = Callable[[Scope, Statement, Effort, int], bool]
 MAX_DERIVATIVES = 4
+_CONSTANTS = [
+    ZERO,
+    ONE,
+    *map(lift, (2, 3, 4, Fraction(1, 2), Fraction(1, 4))),
+    Call("exp", ONE),
+    Call("exp", -ONE),
+]
 
 
 class Comparison:
@@ -51,7 +59,10 @@ class Comparison:
         self.hard = [h for h in conjuncts(*scope.hypotheses) if transcendental(h)]
         plain = tuple(h for h in conjuncts(*scope.hypotheses) if h not in self.hard)
         self.plain = replace(scope, hypotheses=plain).defining(*self.hard)
-        self.probes = [at for _, at in islice(Space(self.plain).simple(60), 2, 5)]
+        loose = tuple(h for h in plain if h not in Space(self.plain).equations)
+        self.probes = [at for _, at in islice(Space(replace(self.plain, hypotheses=loose)).simple(200), 12)][
+            -3:
+        ]
         self.lemmas: list[Statement] = []
         self.steps: list[Step] = []
         self._done: dict[Expr, Expr] = {}
@@ -107,7 +118,7 @@ class Comparison:
         placed = [to for n in parts if isinstance(n, Subs) for to in n.to]
         below = [n.bottom for n in parts if isinstance(n, Div)]
         candidates = [
-            c for c in dict.fromkeys([*placed, *below, *named, ZERO, ONE]) if name not in symbols(c)
+            c for c in dict.fromkeys([*placed, *below, *named, *_CONSTANTS]) if name not in symbols(c)
         ]
         for test in (Diff(function, name), function):
             yield from (c for c in candidates[-40:] if self._is_zero(substitute(test, {name: c})))

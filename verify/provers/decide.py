@@ -10,7 +10,7 @@ from itertools import islice
 from verify.kernel.truth import truth
 from verify.language.tree import FALSE, And, Implies, Not, Rel, Statement, formulas
 from verify.obligations import Evidence, Example, Open, Proof, Scope, Unsupported, conjuncts
-from verify.provers import calculus, identity
+from verify.provers import calculus, finite, identity
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import Case, explore
 from verify.provers.lowering.facts import TRANSCENDENTAL
@@ -118,6 +118,8 @@ class Search:
             return Proof("normal form")
         if found := self._by_trial(40 if self.goal == FALSE else 12, 2):
             return found
+        if finite.holds(Space(self.scope), self.goal):
+            return Proof("exact evaluation")
         try:
             for case, failure in explore(self.scope, self._failure, self.effort, proves):
                 if failure is not False:
@@ -128,7 +130,7 @@ class Search:
                         break
         except Unsupported as error:
             self.stuck = str(error)
-        return self._round(0, 1) or (self._by_trial(400, 60) if self.witness else None)
+        return self._round(0, 1) or (self._by_trial(150, 40) if self.witness else None)
 
     def _round(self, level: int, tier: int) -> Evidence | None:
         for branch in list(self.branches):
@@ -188,7 +190,7 @@ class Search:
             for shift in range(4 if polish else 0):
                 yield anchor.near(_NEARBY[shift:] * 4, self.effort)
 
-        if polish and (simple := self._by_trial(120, 25)):
+        if polish and (simple := self._by_trial(60, 15)):
             return simple
         found = next(filter(self._fails, candidates()), None)
         return Example(found[0], "real-arithmetic search") if found else None
@@ -223,7 +225,7 @@ class Search:
 
 def _premises_assumed(scope: Scope, goal: Statement) -> tuple[Scope, Statement]:
     """Move what a counterexample must satisfy among the hypotheses, where equations are put to use."""
-    written = set(formulas(*scope.hypotheses, *scope.written))
+    written = set(scope.formulas)
     match goal:
         case Implies(premise, rest):
             pass

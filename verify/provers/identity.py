@@ -26,8 +26,7 @@ def _translated(scope: Scope) -> tuple[Translator, set[object], set[object]]:
     """A translator for the scope, and the conditions that its formulas are known to meet."""
     translator, seen = Translator(scope.names), set[object]()
     translator.define(definitions(scope.hypotheses))
-    written = formulas(*scope.hypotheses, *scope.written)
-    return translator, seen, {c for formula in written for c in translator.conditions(formula, seen)}
+    return translator, seen, {c for formula in scope.formulas for c in translator.conditions(formula, seen)}
 
 
 def holds(scope: Scope, goal: Statement) -> bool:

@@ -27,7 +27,6 @@ from verify.language.tree import (
     Subs,
     Sym,
     Zero,
-    formulas,
     lift,
     literal_integer,
     rebuild,
@@ -238,9 +237,7 @@ def solved_forms(scope: Scope) -> Iterator[Rel]:
                     value = _solved(difference, symbol) if symbol in difference.free_symbols else None
                     if value is not None:
                         proposals.append(Rel(Sym(name), "=", translator.tree(value)))
-                inside = symbols(
-                    *(n for n in walk(*formulas(*scope.hypotheses, *scope.written)) if _transcendental(n))
-                )
+                inside = symbols(*(n for n in walk(*scope.formulas) if _transcendental(n)))
                 yield from sorted(proposals, key=lambda rel: bool(symbols(rel.left) & inside))
     except Nowhere:
         return

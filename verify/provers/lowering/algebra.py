@@ -90,9 +90,7 @@ class Algebra(ABC):
         if expr.is_Rational:
             return self.one * Fraction(int(expr.p), int(expr.q))
         if expr.is_Add or expr.is_Mul:
-            # Sorted, so that generators are numbered alike on every run.
-            args = expr.args if len(expr.args) > 40 else sorted(expr.args, key=hash)
-            return reduce(add if expr.is_Add else mul, map(self.ratio, args))
+            return reduce(add if expr.is_Add else mul, map(self.ratio, expr.args))
         if expr == se.E:
             return self.exponential(None, self.one)
         if expr.is_Pow:

@@ -155,6 +155,7 @@ class Ring:
         self.context = flint.fmpq_mpoly_ctx.get(("x", size), "degrevlex")
         self.gens = self.context.gens()
         self.one = self.context.constant(1)
+        self._split: dict[tuple[Factor, int], list[Poly]] = {}
         self._factors: dict[str, Factor] = {}
         self._factored: dict[str, tuple[Any, list[tuple[Factor, int]]]] = {}
 
@@ -194,6 +195,12 @@ class Ring:
             found.append(poly.subs({x: 0}))
             poly = (poly - found[-1]) / self.gens[x]
         return found
+
+    def split(self, factor: Factor, x: int) -> list[Poly]:
+        """`coefficients`, remembered."""
+        if (factor, x) not in self._split:
+            self._split[factor, x] = self.coefficients(factor.poly, x)
+        return self._split[factor, x]
 
     def substituted(self, poly: Poly, x: int, top: Poly, bottom: Poly) -> Poly:
         """`poly` at x = top/bottom, times bottom to its degree in x."""

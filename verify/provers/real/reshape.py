@@ -54,7 +54,7 @@ def eliminations(state: State, effort: Effort) -> Iterator[State]:
     for equation in [] if state.contradictory else state.equations:
         for x in equation.variables:
             if equation.degrees[x] == 1:
-                rest, slope = ring.coefficients(equation.poly, x)
+                rest, slope = ring.split(equation, x)
                 if not state.signs_of(slope) & ZERO:
                     choices.append((_growth(state, x, rest, slope), -x, rest, slope))
     choices = sorted((c for c in choices if c[0] < 20 * MAX_TERMS), key=lambda choice: choice[:2])
@@ -83,7 +83,7 @@ def _remainders(state: State) -> State:
         for x in reversed(equation.variables):
             if equation not in state.equations:
                 break
-            coefficients = ring.coefficients(equation.poly, x)
+            coefficients = ring.split(equation, x)
             lead, degree = coefficients[-1], equation.degrees[x]
             others = [f for f in state.factors if f is not equation and f.degrees[x] >= degree]
             if not others or state.signs_of(lead) & ZERO:
@@ -113,7 +113,7 @@ def without_square_roots(state: State, most: int) -> State:
         users = [f for f in state.factors if f.degrees[w] and f is not equation and f.variable is None]
         if equation.degrees[w] != 2 or len(users) > most or state.signs(ring.variable(w)) & NEG:
             continue
-        rest, middle, lead = ring.coefficients(equation.poly, w)
+        rest, middle, lead = ring.split(equation, w)
         if middle.is_zero() and lead.is_constant():
             image = partial(_squared, ring, w, -rest / lead)
             formulas = [rewrite(formula, image) for formula in state.formulas]
@@ -155,14 +155,14 @@ def renamings(state: State, named: Sequence[Renaming]) -> Iterator[State]:
     for equation in stubborn:
         squares = [x for x in equation.variables if equation.degrees[x] == 2]
         for w in reversed(squares):
-            _, middle, lead = ring.coefficients(equation.poly, w)
+            _, middle, lead = ring.split(equation, w)
             if not middle.is_zero() and not state.signs_of(lead) & ZERO:
                 completed = ring.substituted(equation.poly, w, ring.gens[w] * lead - middle, 2 * lead)
                 if any(1 in f.degrees and f.degrees[w] for f, _ in ring.factor(completed)[1]):
                     yield state.substituting("completing a square", w, ring.gens[w] * lead - middle, 2 * lead)
             for y in squares if middle.is_zero() and lead.is_constant() else []:
                 try:
-                    k = (-ring.coefficients(equation.poly, y)[2] / lead).sqrt()
+                    k = (-ring.split(equation, y)[2] / lead).sqrt()
                 except DomainError:
                     continue
                 yield state.substituting("Euler's substitution", w, ring.gens[w] + k * ring.gens[y], ring.one)
@@ -187,7 +187,7 @@ def _bounds(state: State, x: int) -> tuple[list[_Bound], list[_Bound], bool]:
         if not factor.degrees[x] or mask == NONZERO:
             continue
         if factor.degrees[x] == 1 and mask != ZERO:
-            rest, slope = state.ring.coefficients(factor.poly, x)
+            rest, slope = state.ring.split(factor, x)
             direction = state.signs_of(slope)
             if direction in (POS, NEG):
                 if direction == NEG:
@@ -267,7 +267,7 @@ def _difficulty(state: State) -> tuple[int, int]:
     return bounds, state.size
 
 
-def slackened(state: State, effort: Effort, tries: int) -> State:
+def slackened(state: State, effort: Effort, tries: int, terms: int) -> State:
     """Best-first search for slack variables that turn the inequalities into signs of variables."""
     best, frontier = state, [(state, iter(_slack_moves(state)))]
     for _ in range(tries):
@@ -278,7 +278,7 @@ def slackened(state: State, effort: Effort, tries: int) -> State:
         _, x, top, bottom, mask = next(moves, (0, -1, None, None, 0))
         if x < 0:
             frontier.pop()
-        elif _growth(current, x, top, bottom) < MAX_TERMS:
+        elif _growth(current, x, top, bottom) < terms:
             sign = Atom((state.ring.variable(x),), mask)
             after = current.substituting("slack variables", x, top, bottom, sign)
             if after.contradictory:
@@ -301,7 +301,7 @@ def cases(state: State) -> list[State]:
         smallest = min(factors_in(clause), key=lambda factor: len(factor.poly))
         return [state.adding(Atom((smallest,), s)) for s in (POS, NEG, ZERO) if s & state.signs(smallest)]
     for equation in state.equations:
-        linear = [ring.coefficients(equation.poly, x) for x in equation.variables if equation.degrees[x] == 1]
+        linear = [ring.split(equation, x) for x in equation.variables if equation.degrees[x] == 1]
         if linear and all(state.signs_of(slope) & ZERO for _, slope in linear):
             rest, slope = min(linear, key=lambda pair: len(pair[1]))
             others = [formula for formula in state.formulas if formula != Atom((equation,), ZERO)]

@@ -14,7 +14,10 @@ from verify.provers.real.state import State
 
 ROUNDS = (0.01, 0.06, 0.4, 2.0, 8.0)
 """Nominal seconds for each Z3 call of a round."""
-MAX_DEPTH = 5
+SLACK = ((3, 1500), (8, 6000), (30, 60_000))
+"""For the rounds that make new forms: how many slack substitutions to try, and the terms each may make."""
+DEPTHS = (2, 4, 5, 6, 6)
+"""How deep case splits may nest in each round."""
 
 
 @dataclass(frozen=True)
@@ -30,21 +33,25 @@ Outcome = Solution | Literal["unsat", "unknown"]
 
 def possible(state: State, effort: Effort) -> bool:
     """False only if the problem is quickly shown to have no solution."""
-    return Problem(state, depth=MAX_DEPTH).attack(0, effort) != "unsat"
+    return Problem(state, depth=DEPTHS[0]).attack(0, effort) != "unsat"
 
 
 def _simplified(form: State, level: int, effort: Effort) -> Iterator[State]:
     yield form
-    smaller = reshape.projected(form, effort)
-    yield smaller
-    for base in dict.fromkeys([smaller, form] if level else [smaller]):
-        slack = reshape.slackened(base, effort, (3, 10, 40)[level])
+    smaller = list(_projections(form, effort))
+    yield from smaller
+    for base in dict.fromkeys([smaller[-1], smaller[0], form] if level else [smaller[-1], smaller[0]]):
+        slack = reshape.slackened(base, effort, *SLACK[level])
         yield slack
-        last = reshape.projected(slack, effort)
-        yield last
-        while (vertex := reshape.at_vertex(last)) is not last:
-            last = reshape.projected(vertex, effort)
-            yield last
+        yield from _projections(slack, effort)
+
+
+def _projections(form: State, effort: Effort) -> Iterator[State]:
+    while True:
+        form = reshape.projected(form, effort)
+        yield form
+        if form is (form := reshape.at_vertex(form)):
+            return
 
 
 class Problem:
@@ -66,7 +73,7 @@ class Problem:
                 if solution:
                     return solution
         self.forms.sort(key=lambda form: (len(form.equations), len(form.variables), form.size))
-        if self.cases is None and self.depth < MAX_DEPTH:
+        if self.cases is None and self.depth < DEPTHS[level]:
             self.cases = [Problem(case, self.named, self.depth + 1) for case in reshape.cases(self.state)]
         if level == 0 or not self.cases or self.depth == 0:
             outcome = self._ask_z3(level, effort)
@@ -85,7 +92,7 @@ class Problem:
     def _new_forms(self, level: int, effort: Effort) -> Iterator[State]:
         if self.state.contradictory:
             yield self.state
-        if level > 2 or (level and self.cases):
+        if level > 2 or (level and self.cases and self.depth):
             return
         bases = [reshape.without_square_roots(self.state, 1)]
         bases += [self.state, reshape.without_square_roots(self.state, 8)] if level else []

@@ -100,10 +100,18 @@ class State:
 
     def signs_of(self, poly: Poly) -> int:
         """The signs that a polynomial may have, as far as its factors show."""
-        cases = (
-            s for s in (NEG, ZERO, POS) if rewrite(self.ring.sign_in(s, poly), self.reduced) is not False
-        )
-        return sum(cases)
+        constant, factors = self.ring.factor(poly)
+        mask = mask_of(constant)
+        for factor, k in factors:
+            signs = self.signs(factor)
+            signs = signs if k % 2 else (signs & ZERO) | (POS if signs & NONZERO else 0)
+            nonzero = mask & NONZERO
+            mask = (
+                (mask | signs) & ZERO
+                | (nonzero if signs & POS else 0)
+                | (flipped(nonzero) if signs & NEG else 0)
+            )
+        return mask
 
     def reduced(self, atom: Atom) -> Formula:
         """The atom without its factors of known sign."""
