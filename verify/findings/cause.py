@@ -104,7 +104,7 @@ class _Tracing:
         yield from ((True, Redefinition(name, other, claim.id, None)) for name, other in sides.items())
 
     def by_variants(self) -> dict[str, Cause]:
-        """Claims that a variant puts right share one error: the first of them that meets the same change."""
+        """Claims that a variant puts right share one error: the first that needs the same change."""
         found: dict[str, Cause] = {}
         first: dict[tuple[str | None, str], str] = {}
         cured = [
@@ -206,7 +206,7 @@ class _Tracing:
 
 
 def _reaches_past_proof(suspect: Suspect, heir: Assertion) -> bool:
-    """A proved step is true whatever led to it, so an error gets past it only in a formula that is used again."""
+    """A proved step is true whatever led to it: an error passes it only in a formula that is used again."""
     source = suspect.claim.assertion
     if source.to:
         return suspect.built_on or lineage.prints_system_of(source, heir)

@@ -8,7 +8,7 @@ from verify.findings.boundaries import MIRRORED, OPPOSITE, atoms, critical, fact
 from verify.findings.inquiry import Inquiry
 from verify.findings.probe import product
 from verify.findings.slots import negated, summed
-from verify.findings.trees import size
+from verify.findings.trees import rewritten, size
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import truth
 from verify.language.tree import (
@@ -19,6 +19,7 @@ from verify.language.tree import (
     And,
     Expr,
     Neg,
+    Node,
     Not,
     Operator,
     Or,
@@ -38,7 +39,7 @@ MAX_SIZE = 70
 
 
 def derived(inquiry: Inquiry, scope: Scope, statement: Statement) -> Statement | None:
-    """`statement` without the relations and factors that the scope decides. The caller must prove it right."""
+    """`statement` without the relations and factors that the scope decides. The caller proves it."""
     parts = atoms(statement)
     if len(parts) > MAX_ATOMS:
         return None
@@ -90,7 +91,14 @@ def _unsigned(inquiry: Inquiry, scope: Scope, quantity: Expr) -> tuple[int, list
             sign *= -1 if power % 2 else 1
         elif not inquiry.proves(scope, Rel(factor, ">", ZERO), 1):
             varying.append((factor, power))
-    return sign, varying
+    return sign, [(rewritten(factor, _turned), power) for factor, power in varying]
+
+
+def _turned(node: Node) -> Node | None:
+    """`1 - u` for the normal form's `-(u - 1)`."""
+    if isinstance(node, Neg) and isinstance(node.arg, Add):
+        return summed(tuple(map(negated, reversed(node.arg.terms))))
+    return None
 
 
 def balanced(expr: Expr, op: Operator) -> Rel:

@@ -18,7 +18,7 @@ _NO_ANSWER = (OutOfTime, Unsupported, Undefined, Unknown)
 
 
 def examine(assertion: Assertion, result: Result, seconds: float) -> Result:
-    """A refuted `result` with its extent and repair, as far as they can be shown. The verdict never changes."""
+    """A refuted `result` with its extent and repair, as far as they can be shown."""
     if result.verdict != "refuted":
         return result
     found, mended = Reach(), None

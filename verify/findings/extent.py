@@ -1,7 +1,8 @@
 """Whether a claim fails on a set with interior, or only on a set of lower dimension.
 
 `generic` rests on a point at which the failure is *firm*: every relation that decides it is strict there, or
-has one truth value throughout the hypotheses. By continuity the claim then fails at all admissible points nearby.
+has one truth value throughout the hypotheses. By continuity the claim fails at all admissible points nearby.
+
 `edge` rests on a proof of the claim off the zeros of some polynomials, in coordinates in which the admissible
 set has interior.
 """
@@ -9,12 +10,14 @@ set has interior.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from itertools import islice
 
 from verify.findings.boundaries import atoms, critical, factors, mapped, polynomial
 from verify.findings.inquiry import MAX_ROUTES, Inquiry
 from verify.kernel.derivative import derivative
 from verify.kernel.evaluate import Evaluator
+from verify.kernel.numbers import approximate
 from verify.kernel.truth import truth
 from verify.language.tree import (
     FALSE,
@@ -32,6 +35,7 @@ from verify.language.tree import (
     Rel,
     Statement,
     Sym,
+    lift,
     rebuild,
     symbols,
     walk,
@@ -43,6 +47,7 @@ from verify.provers.points import Space, solved_forms
 from verify.results import Extent
 
 MAX_EXCLUSIONS = 4
+RADIUS = Fraction(1, 100)
 
 
 @dataclass(frozen=True)
@@ -146,7 +151,7 @@ class _Failing:
             return Reach("generic")
         scope = _parametrised(self.inquiry, self.scope)
         if scope is None:
-            return Reach()
+            return Reach("generic" if self._fails_around(point) else None)
         excluded: tuple[Expr, ...] = ()
         for _ in range(MAX_EXCLUSIONS):
             factor = self._vanishing(scope, point)
@@ -161,7 +166,17 @@ class _Failing:
             point = evidence.point
             if self._firm_at(point):
                 return Reach("generic")
-        return Reach()
+        return Reach("generic" if self._fails_around(point) else None)
+
+    def _fails_around(self, point: Assignment) -> bool:
+        """Whether the goal is proved false in a small box. `abs(x) > x` fails there, though nowhere firmly."""
+        at, box = Evaluator.at(point), []
+        for x in map(Sym, Space(self.scope).free):
+            centre = approximate(at.value(x), 64).limit_denominator(10**6)
+            box += [Rel(x, ">", lift(centre - RADIUS)), Rel(x, "<", lift(centre + RADIUS))]
+        return bool(truth(And(tuple(box)), at)) and self.inquiry.proves(
+            self.scope.given(*box), Not(self.goal), 1
+        )
 
     def generic(self, point: Assignment) -> bool:
         if not Space(self.scope).free or self._firm_at(point):
@@ -200,7 +215,7 @@ class _Failing:
         return bool(truth(self._firmly_false(), at))
 
     def _ordinary_exponents(self) -> list[Rel]:
-        """No exponent of a power is an integer between -2 and 2, where a derivative at its base's zero may jump."""
+        """No exponent is a small integer, at which the derivative of a power of zero may jump."""
         powers = (node for node in walk(self.goal) if isinstance(node, Pow)) if _may_jump(self.goal) else ()
         exponents = dict.fromkeys(p.exponent for p in powers if symbols(p.exponent) - set(self._fixed()))
         return [Rel(exponent - k, "!=", ZERO) for exponent in exponents for k in range(-2, 3)]

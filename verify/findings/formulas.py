@@ -19,7 +19,7 @@ from verify.kinds.common import Site, localised, total
 from verify.kinds.matrices import trace
 from verify.language.printing import text
 from verify.language.tree import Abbrev, Expr, Matrix, Node, Num, Rel, Statement, Sym, symbols
-from verify.obligations import Assignment, Obligation, Scope, conjuncts
+from verify.obligations import Obligation, Scope, conjuncts
 from verify.results import Repair
 
 MAX_EDITS = 3
@@ -55,7 +55,10 @@ def repair_formulas(inquiry: Inquiry) -> Repair | None:
         ((edit,) for edit in searches[0]) if len(groups) == 1 else product(*(islice(s, 1) for s in searches))
     )
     for chosen in islice(choices, MAX_EDITS):
-        if repair := _attempt(inquiry, chosen, point):
+        edited, repair = _applied(claim, chosen)
+        if trivial(edited):  # any larger edit would only disguise that
+            return None
+        if inquiry.proved(edited, point):
             return repair
     return None
 
@@ -74,8 +77,8 @@ def _edits(
         return
     slips = [(target, edit) for target, search in searches for edit in search.slips()]
     yield from sorted(slips, key=lambda pair: pair[0].penalty + pair[1].rank)[:2]
-    solved = [(target, edit) for target, search in searches if not target.penalty for edit in search.solved()]
-    yield from sorted(solved, key=lambda pair: pair[1].rank)
+    for target, search in searches:
+        yield from ((target, edit) for edit in (() if target.penalty else search.solved()))
 
 
 def _probe(target: Target, at: Evaluator, claim: Assertion) -> Probe:
@@ -85,27 +88,22 @@ def _probe(target: Target, at: Evaluator, claim: Assertion) -> Probe:
         written = symbols(target.printed).intersection(claim.system.variables) - free
         if written:
             at = Evaluator({**at.values, **{x: at.value(site.here(Sym(x))) for x in sorted(written)}})
-    return Probe(at, [target.printed])
+    return Probe(at, [target.printed, *(claim.system.field if claim.system and claim.at is None else ())])
 
 
-def _attempt(inquiry: Inquiry, chosen: Sequence[tuple[Target, Edit]], point: Assignment) -> Repair | None:
-    claim = inquiry.assertion
-    names = {edit.abbreviation for _, edit in chosen}
-    if len(names) > 1:
-        return None
+def _applied(claim: Assertion, chosen: Sequence[tuple[Target, Edit]]) -> tuple[Assertion, Repair]:
+    """The claim with the edits made. An edit to an abbreviation must mend all of it, so it is made alone."""
+    chosen = [pair for pair in chosen if pair[1].abbreviation][:1] or chosen
     target, edit = chosen[0]
     if name := edit.abbreviation:
         claim, key, formula = redefined(claim, name, edit.formula), "define", f"{name} = {text(edit.formula)}"
-        chosen = chosen[:1]
     else:
         for each, change in chosen:
             claim = each.put(claim, change.formula)
         key, formula = ("to" if claim.to and claim.to.name else "printed"), text(_printed(claim))
-    if trivial(claim) or not inquiry.proved(claim, point):
-        return None
     says = "; ".join(f"{t.label}: {e.words}" if t.label and not name else e.words for t, e in chosen)
     old, new = (term and text(term) for term in edit.terms)
-    return Repair(says, key, formula, old, new)
+    return claim, Repair(says, key, formula, old, new)
 
 
 def _printed(claim: Assertion) -> Node:

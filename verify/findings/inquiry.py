@@ -5,6 +5,7 @@ Every search here is bounded by solver rounds, which end alike on every machine.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -49,6 +50,8 @@ class Inquiry:
         self._attempts = 0
         self._sort_obligations()
         self._points = [failure.point for failure in self.failures]
+        if not self._points and result.witness:
+            self._points.append(_point(result.witness))
 
     def _sort_obligations(self) -> None:
         required, result = self.argument.required, self.result
@@ -83,11 +86,11 @@ class Inquiry:
         return evidence.point if isinstance(evidence, Example) else None
 
     def admissible(self, scope: Scope) -> Assignment | None:
-        """A point of the scope: the claim's witness, if that is one."""
-        if self.result.witness is not None:
-            offered = Example(_point(self.result.witness), self.result.method)
-            if falsifies(offered.point, scope, FALSE):
-                self.ledger.enter(scope, FALSE, offered)
+        """A point of the scope: one met before, if that will do."""
+        for point in self._points if self.ledger.get(scope) is None else ():
+            if falsifies(point, scope, FALSE):
+                self.ledger.enter(scope, FALSE, Example(point, "trial"))
+                break
         return self.example(scope)
 
     def proved(self, edited: Assertion, admissible: Assignment | None = None) -> bool:
@@ -100,24 +103,33 @@ class Inquiry:
             return False
         with suppress(Unsupported):
             argument = argue(edited)
-            if admissible is not None or not any(_refutes(point, argument) for point in self._points):
-                self._attempts += 1
+            if admissible is not None or not self._refuted(argument.required):
+                self._attempts += 1 if argument.required else 2  # routes alone are dear, and filter little
                 return self._establish(argument, admissible)
         return False
 
     def _establish(self, argument: Argument, admissible: Assignment | None) -> bool:
         if admissible is not None:
             self.ledger.enter(argument.scope, FALSE, Example(admissible, "trial"))
-        if self.example(argument.scope) is None:
+        if self.admissible(argument.scope) is None:
             return False
         if argument.routes is None:
             return all(map(self._holds, argument.required))
         for route in islice(argument.routes(), MAX_ROUTES):
-            if self.example(route.scope or argument.scope) is not None:
+            if (
+                not self._refuted(route.obligations)
+                and self.admissible(route.scope or argument.scope) is not None
+            ):
                 holds = all(map(self._holds, route.obligations))
                 if holds and rule(argument, self.ledger, [route]).verdict == "proved":
                     return True
         return False
+
+    def _refuted(self, obligations: Sequence[Obligation]) -> bool:
+        evaluators = map(Evaluator.at, self._points)
+        return any(
+            truth(o.goal, at) is False and admits(o.scope, at) for at in evaluators for o in obligations
+        )
 
     def _holds(self, obligation: Obligation) -> bool:
         if obligation.goal in self._identities:  # an untouched entry of a matrix, say
@@ -126,11 +138,6 @@ class Inquiry:
         if isinstance(evidence, Example):
             self._points.append(evidence.point)
         return isinstance(evidence, Proof)
-
-
-def _refutes(point: Assignment, argument: Argument) -> bool:
-    at = Evaluator.at(point)
-    return any(truth(o.goal, at) is False and admits(o.scope, at) for o in argument.required)
 
 
 def _rational_equation(goal: Statement) -> bool:

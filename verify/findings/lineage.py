@@ -9,7 +9,7 @@ from verify.audit.model import Assertion, Claim
 from verify.results import Result
 
 MAX_SUSPECTS = 12
-"""Kept for each claim, the nearest first, so that a long derivation costs time in proportion to its length."""
+"""Kept for each claim, the nearest first, so that the work is linear in a derivation's length."""
 
 
 @dataclass(frozen=True)

@@ -28,12 +28,16 @@ from verify.language.tree import (
     lift,
     literal_integer,
     symbols,
+    walk,
 )
 from verify.obligations import Scope
-from verify.provers.normal import factored
+from verify.provers.normal import declared_only, factored
 
+MAX_COST = 30
 MAX_SOLVED = 12
 """Places for which the needed formula is worked out symbolically, when no simple slip fits."""
+MAX_WORK = 700
+"""A bound on those places times the size of the formulas."""
 INSIDE_ABBREVIATION = 6
 """The extra cost of changing a definition, on which other claims rest, and not the claim itself."""
 
@@ -93,7 +97,17 @@ class Misprint:
         edits = [edit for slot in self.slots for edit in self._simple(slot)]
         if not edits or min(edit.rank for edit in edits) > 3:
             edits += [edit for slot in self.slots for edit in self._brackets(slot)]
-        return edits
+        return edits or [edit for slot in self.slots[:MAX_SOLVED] for edit in self._quotients(slot)]
+
+    def _quotients(self, slot: Slot) -> Iterator[Edit]:
+        """A missing term over a power of a denominator that is at hand, as differentiation leaves them."""
+        if isinstance(slot.node, Add) or slot.outermost:
+            for bracket in self.probe.brackets:
+                for k in (1, 2, 3):
+                    top = self.probe.formula((slot.needed - slot.value) * self.probe.value(bracket) ** k)
+                    if top and symbols(top) and not isinstance(plain := _unsigned(top), Div | Add):
+                        term = Div(plain, bracket**k if k > 1 else bracket)
+                        yield _extended(slot, term if plain is top else Neg(term), 3)
 
     def _simple(self, slot: Slot) -> Iterator[Edit]:
         node, value, needed, above = slot.node, slot.value, slot.needed, slot.above
@@ -116,15 +130,16 @@ class Misprint:
                 f"an extra {'factor' if isinstance(above, Mul) else 'divisor'} {_shown(node)} in {{}}",
             )
         elif isinstance(node, Num):
-            if isinstance(number := self.probe.formula(needed), Num | Div) and not symbols(number):
+            number = self.probe.formula(needed)
+            if isinstance(number, Num | Div) and not symbols(number):
                 yield Edit(2, slot, number, f"{text(number)} in place of {text(node)} in {{}}")
         if isinstance(node, Sym | Abbrev) and isinstance(other := self.probe.named(needed), Sym | Abbrev):
             yield Edit(2, slot, other, f"{text(other)} in place of {text(node)} in {{}}")
         if not isinstance(node, Num | Neg | Mul | Div) and not isinstance(above, Pow):
             yield from self._exponents(slot)
-        if value and not isinstance(node, Neg) and (is_term or isinstance(above, Neg | Div)):
-            if factor := self.probe.formula(needed / value):
-                yield _scaled(slot, factor, 2)
+        is_product = not isinstance(node, Neg) and (is_term or isinstance(above, Neg | Div))
+        if value and is_product and (factor := self.probe.formula(needed / value)):
+            yield _scaled(slot, factor, 2)
         if (isinstance(node, Add) or above is None) and (term := self.probe.formula(needed - value)):
             yield _extended(slot, term, 3)
 
@@ -146,27 +161,37 @@ class Misprint:
     def solved(self) -> Iterator[Edit]:
         """Larger changes: one term or factor worked out from the rest, if it is short beside the whole."""
         whole = size(self.printed.body if isinstance(self.printed, Abbrev) else self.printed)
+        limit = min(max(8, 3 + whole // 2), MAX_COST)
         places = (s for s in self.slots if isinstance(s.node, Add) or isinstance(s.above, Add) or s.outermost)
-        for slot in islice(places, MAX_SOLVED):
+        for slot in islice(places, min(MAX_SOLVED, MAX_WORK // (whole + len(list(walk(self.true)))))):
             if (wanted := slot.wanted(self.true)) is None:
                 continue
             edits = []
-            if (isinstance(slot.node, Add) or slot.outermost) and (
-                term := factored(wanted - slot.node, self.scope)
-            ):
+            if (isinstance(slot.node, Add) or slot.outermost) and (term := self._normal(wanted - slot.node)):
                 edits.append(_extended(slot, term, 3))
-            if slot.value and (factor := factored(wanted / slot.node, self.scope)):
+            if slot.value and (factor := self._normal(wanted / slot.node)):
                 edits.append(_scaled(slot, factor, 2))
-            if not slot.outermost and (new := factored(wanted, self.scope)):
+            if not slot.outermost and (new := self._normal(wanted)):
                 cost = 2 + max(size(new), size(slot.node))
                 edits.append(Edit(cost, slot, new, f"{_shown(new)} in place of {_shown(slot.node)} in {{}}"))
-            yield from (edit for edit in edits if edit.cost <= min(max(8, 3 + whole // 2), 30))
+            yield from sorted((e for e in edits if e.cost <= limit or self._lost(e)), key=lambda e: e.cost)
+
+    def _normal(self, expr: Expr) -> Expr | None:
+        """Its factored form, if that is short enough to be a slip."""
+        form = factored(expr, self.scope if self.scope.hypotheses else declared_only(self.scope, expr))
+        return form if form and size(form) <= MAX_COST else None
+
+    def _lost(self, edit: Edit) -> bool:
+        """A long term may be missing from a short formula, if it is still just a part of the true one."""
+        if edit.added is None or not edit.slot.outermost or not edit.slot.value or edit.cost > MAX_COST:
+            return False
+        true = factored(self.true, self.scope)
+        return true is not None and 3 * size(edit.added) <= 2 * size(true)
 
 
 def _scaled(slot: Slot, factor: Expr, cost: int) -> Edit:
-    node, plain = slot.node, factor.arg if isinstance(factor, Neg) else factor
-    flipped = isinstance(factor, Neg) != isinstance(node, Neg)
-    node = node.arg if isinstance(node, Neg) else node
+    node, plain = _unsigned(slot.node), _unsigned(factor)
+    flipped = isinstance(factor, Neg) != isinstance(slot.node, Neg)
     (top, bottom), (above, below) = (
         (e.top, e.bottom) if isinstance(e, Div) else (e, ONE) for e in (node, plain)
     )
@@ -187,6 +212,10 @@ def _extended(slot: Slot, term: Expr, cost: int) -> Edit:
     return Edit(
         cost + size(term), slot, summed((slot.node, term)), f"a missing term {text(term)}{place}", term
     )
+
+
+def _unsigned(expr: Expr) -> Expr:
+    return expr.arg if isinstance(expr, Neg) else expr
 
 
 def _shown(expr: Expr) -> str:

@@ -14,6 +14,7 @@ from math import prod
 
 from flint import fmpq, fmpz
 
+from verify.findings.trees import size
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown, approximate
 from verify.language.tree import ONE, Abbrev, Add, Div, Expr, Mul, Neg, Node, Num, Sym, lift, walk
@@ -66,12 +67,16 @@ class Probe:
         for name, value in at.values.items():
             if isinstance(value, Fraction) and 100 < min(value.numerator, value.denominator) < 5000:
                 self._primes.append((Sym(name), value.numerator, value.denominator))
-        self._context = [*map(Sym, at.values), *(n for n in walk(*context) if isinstance(n, Add | Abbrev))]
-        for expr in self._context:
+        for expr in (*map(Sym, at.values), *(n for n in walk(*context) if isinstance(n, Add | Abbrev))):
             try:
                 self._known.setdefault(_key(self.value(expr)), expr)
             except (ArithmeticError, Undefined, Unknown):
                 continue
+
+    @property
+    def brackets(self) -> list[Expr]:
+        """The claim's shortest sums."""
+        return sorted((expr for expr in self._known.values() if isinstance(expr, Add)), key=size)[:6]
 
     def value(self, expr: Expr) -> fmpq:
         if (found := self._values.get(expr)) is None:

@@ -35,7 +35,7 @@ _FROM_JACOBIAN = ("jacobian", "determinant", "trace", "eigenvalues", "characteri
 
 @dataclass(frozen=True)
 class Test:
-    """If `assertion` is proved, the error comes from `sources`; if it is refuted, it does not, or not only."""
+    """If `assertion` is proved, the error comes from `sources`; if it is refuted, not from them alone."""
 
     sources: tuple[str, ...]
     assertion: Assertion
@@ -80,7 +80,8 @@ def _on_misprinted_matrix(heir: Assertion, suspects: Sequence[Suspect]) -> Itera
                     rows[i][j] = here(entry)
             used.append(suspect)
         elif source.kind in ("determinant", "trace") and isinstance(printed, Expr):
-            if heir.kind == source.kind or (n == 2 and heir.kind in _FROM_JACOBIAN[3:]):
+            decides = heir.kind == source.kind or (n == 2 and heir.kind in _FROM_JACOBIAN[3:])
+            if decides:
                 invariants.setdefault(source.kind, here(printed))
                 used.append(suspect)
     if invariants:
@@ -179,8 +180,9 @@ def _on_other_system(heir: Assertion, suspects: Sequence[Suspect], vocabulary: V
         if source.to.field != heir.system.field:
             if not source.to.name and (other := declared(replace(heir, system=source.to), [source])):
                 yield Test((suspect.claim.id,), other)
-        elif field := _corrected_field(source.to, suspect.result, vocabulary):
-            if symbols(*field) <= dict(heir.signs).keys():
+        else:
+            field = _corrected_field(source.to, suspect.result, vocabulary)
+            if field and symbols(*field) <= dict(heir.signs).keys():
                 yield Test(
                     (suspect.claim.id,), replace(heir, system=replace(heir.system, field=field)), cures=True
                 )
@@ -266,8 +268,8 @@ def _with_formula(heir: Assertion, suspect: Suspect, true: Expr, printed: Expr) 
 def _where_premises_hold(heir: Assertion, suspects: Sequence[Suspect]) -> Iterator[Test]:
     """The claim at just those values at which the refuted statements are true.
 
-    That says something only if each symbol of a statement means the same in the claim. A wrong equation is true
-    only at special values. There a second slip may vanish too, so a proof confirms nothing; and a strict
+    That says something only if each symbol of a statement means the same in the claim. A wrong equation is
+    true only at special values. There a second slip may vanish too, so a proof confirms nothing; and a strict
     inequality may fail by chance, so only a formula that is wrong there as well has an error of its own.
     """
     bound = {*(heir.system.variables if heir.system else ()), heir.in_}

@@ -33,6 +33,7 @@ _TYPES = (
     *("attracting saddle-node", "repelling saddle-node", "saddle-node", "non-hyperbolic", "unstable"),
 )
 """The types to offer, the most telling first."""
+_VAGUE = ("non-hyperbolic", "unstable")
 _SADDLE_NODES = ("attracting saddle-node", "repelling saddle-node")
 _COVERS = {
     "attractor": ("stable node", "stable focus"),
@@ -57,7 +58,7 @@ def repair(inquiry: Inquiry, reach: Reach) -> Repair | None:
 def _can_hold(inquiry: Inquiry, edited: Assertion) -> bool:
     """An equivalence between two things that never happen is proved, but mends nothing."""
     ahead = (o.scope for o in argue(edited).required if o.label == "if") if edited.iff else ()
-    return all(inquiry.example(scope) is not None for scope in ahead)
+    return all(inquiry.admissible(scope) is not None for scope in ahead)
 
 
 def _proposals(inquiry: Inquiry) -> Iterator[Proposal]:
@@ -71,7 +72,9 @@ def _proposals(inquiry: Inquiry) -> Iterator[Proposal]:
     yield from _types(claim, weaker=False)
     yield from _counts(inquiry, 1)
     yield from _sectors(claim)
-    if claim.iff or claim.kind == "stability":
+    # No condition mends a claim about a point that is no equilibrium.
+    at_rest = not any(f.obligation.label == "the field vanishes at the point" for f in inquiry.failures)
+    if at_rest and (claim.iff or claim.kind == "stability"):
         yield from _conditions(inquiry)
     yield from _counts(inquiry, 2)
     yield from _types(claim, weaker=True)
@@ -170,7 +173,8 @@ def _types(claim: Assertion, weaker: bool) -> Iterator[Proposal]:
     elif claim.kind == "local":  # how the point attracts, and whether an orbit reaches it, are two questions
         names = tuple(name for name in names if ("approached" in name) == ("approached" in str(claim.is_)))
     for name in names:
-        if name != claim.is_ and weaker == (claim.kind == "stability" and claim.is_ in _COVERS.get(name, ())):
+        covers = claim.kind == "stability" and claim.is_ in _COVERS.get(name, ())
+        if name != claim.is_ and covers == weaker and not (covers and name in _VAGUE):
             says = f"the type: {name}, {'but not always' if weaker else 'not'} {claim.is_}"
             yield replace(claim, is_=name), Repair(says, "is", name, claim.is_, name)
 
@@ -181,10 +185,10 @@ def _conditions(inquiry: Inquiry) -> Iterator[Proposal]:
     if plain.routes or not plain.required:
         return
     holds = And(tuple(obligation.goal for obligation in plain.required))
-    if claim.iff and _failing(inquiry) == ["if"] and claim.kind != "formula":  # necessary, but not enough
-        if extra := derived(inquiry, plain.scope.given(claim.iff), holds):
-            whole, says = And((claim.iff, extra)), f'"if" fails: the condition also needs {text(extra)}'
-            yield replace(claim, iff=whole), Repair(says, "iff", text(whole), None, text(extra))
+    necessary = _failing(inquiry) == ["if"] and claim.kind != "formula"
+    if claim.iff and necessary and (extra := derived(inquiry, plain.scope.given(claim.iff), holds)):
+        whole, says = And((claim.iff, extra)), f'"if" fails: the condition also needs {text(extra)}'
+        yield replace(claim, iff=whole), Repair(says, "iff", text(whole), None, text(extra))
     if condition := derived(inquiry, plain.scope, holds):
         new = text(condition)
         says = f"{_direction(inquiry)}the right condition is" if claim.iff else "it holds exactly when"
@@ -195,7 +199,7 @@ def _conditions(inquiry: Inquiry) -> Iterator[Proposal]:
 
 
 def _counts(inquiry: Inquiry, n: int) -> Iterator[Proposal]:
-    """The true count, or the two that occur. Allowing every count that the degree permits would say nothing."""
+    """The true count, or the two that occur. Never all that the degree permits, which would say nothing."""
     claim = inquiry.assertion
     terms = coefficients(claim.of, claim.in_, inquiry.argument.scope) if claim.of and claim.in_ else None
     possible = range(len(terms) if terms else MAX_COUNT)
