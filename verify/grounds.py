@@ -50,7 +50,9 @@ def describe(argument: Argument, ledger: Ledger, ruling: Ruling, observation: Ob
         return Result(
             ruling.verdict, observation.method, observation.reason, steps=steps, measured=observation.measured
         )
-    reason = " ".join(filter(None, [_why_open(argument, ledger), observation and observation.reason]))
+    reason = " ".join(
+        filter(None, [_why_open(argument, ledger), observation.reason if observation else None])
+    )
     return Result("undecided", reason=reason, parts=parts if len(parts) > 1 else (), steps=steps)
 
 

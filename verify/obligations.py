@@ -104,7 +104,8 @@ class Route:
     """The result relied on, by name; empty if the obligations are the claim itself."""
     obligations: tuple[Obligation, ...] = ()
     scope: Scope | None = None
-    """Where it applies, if narrower than the claim: a counterexample, or the example of an existence claim."""
+    """Where it applies, if narrower than the claim: a counterexample, or the example of an existence claim.
+    """
     steps: tuple[Step, ...] = ()
     reason: str = ""
     """For a route against the claim: why the claim fails, as a sentence."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import flint
@@ -158,7 +158,7 @@ def bounds(x: Number, bits: int) -> tuple[Fraction, Fraction]:
     if not isinstance(x, Real):
         return x, x
     iv.prec = bits
-    ends = x.enclose()._mpi_
+    ends = (+x.enclose())._mpi_  # rounded outward: a cached enclosure may be far longer
     if any(end in (libmp.finf, libmp.fninf, libmp.fnan) or abs(end[2]) > MAX_POWER_BITS for end in ends):
         raise Unknown("no finite enclosure")
     low, high = (Fraction(*map(int, libmp.to_rational(end))) for end in ends)
@@ -200,7 +200,7 @@ def _cancels(x: Real) -> bool:
     gens = list(flint.fmpq_mpoly_ctx.get(("t", 24), "lex").gens())
     one, zeros = gens[0] ** 0, list[IsolatedRoot]()
 
-    @lru_cache(maxsize=None)  # noqa: UP033
+    @cache
     def ratio(y: Any) -> tuple[Any, Any]:
         if not isinstance(y, Real):
             return one * y.numerator, one * y.denominator

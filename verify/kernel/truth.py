@@ -143,7 +143,7 @@ def _count_by_intervals(claim: RootCount, at: Evaluator, vanishes: bool = False)
     """Bisect the line. A piece is settled when it has no root, or when the function is monotone on it."""
     x, of = claim.variable, claim.of
     pieces: list[tuple[Any, Any]] = [(-math.inf, -UNIT), (-UNIT, NIL), (NIL, UNIT), (UNIT, math.inf)]
-    crossings, exact, complete = 0, set(), True
+    crossings, exact, complete = 0, set[Fraction](), True
     for index, (low, high) in enumerate(pieces):
         if index > 600:
             complete = False

@@ -108,8 +108,7 @@ def rule(
             raise InternalError("the hypotheses were shown to have no solution, yet a point meets them")
         return Ruling("vacuous")
     if failed:
-        counterexample = ledger.counterexample(failed[0])
-        return Ruling("refuted", counterexample and counterexample.point, failed)
+        return Ruling("refuted", next(filter(None, map(ledger.counterexample, failed))).point, failed)
     if disproof:
         return Ruling("refuted", None if argument.existential else example(disproof), route=disproof)
     if proof:

@@ -124,11 +124,9 @@ def primed(names: Iterable[str], scope: Scope) -> dict[str, Expr]:
 def doubled(scope: Scope, copies: Mapping[str, Expr]) -> Scope:
     """The scope of pairs of admissible points that differ only in the symbols that have copies."""
     signs = tuple((text(copies[name]), sign) for name, sign in scope.signs if name in copies)
-    hypotheses, written = (
-        [substitute(f, copies) for f in part if symbols(f) & copies.keys()]
-        for part in (scope.hypotheses, scope.written)
-    )
-    return replace(scope, signs=scope.signs + signs).given(*hypotheses).defining(*written)  # type: ignore[arg-type]
+    hypotheses = [substitute(h, copies) for h in scope.hypotheses if symbols(h) & copies.keys()]
+    written = [substitute(f, copies) for f in scope.written if symbols(f) & copies.keys()]
+    return replace(scope, signs=scope.signs + signs).given(*hypotheses).defining(*written)
 
 
 def equality(label: str, scope: Scope, true: Expr, printed: Expr) -> Obligation:

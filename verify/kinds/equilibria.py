@@ -11,7 +11,7 @@ from verify.audit.model import Assertion, Point, System
 from verify.kinds.census import SECONDS, Census
 from verify.kinds.common import Site, doubled, need, primed
 from verify.kinds.elimination import Locus, met
-from verify.kinds.formulas import _constants
+from verify.kinds.formulas import constant_parts
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
 from verify.language.tree import (
@@ -47,7 +47,7 @@ def locus_of(claim: Assertion) -> Locus:
     hypotheses = conjuncts(*claim.given, *claim.assume)
     region = _declarations(claim) if claim.region is None else conjuncts(*claim.region)
     region += [h for h in hypotheses if symbols(h) & states]
-    fixed = [part for tree in (*system.field, *region) for part in _constants(tree, states)]
+    fixed = [part for tree in (*system.field, *region) for part in constant_parts(tree, states)]
     parameters = Scope(
         tuple(pair for pair in claim.signs if pair[0] not in states),
         tuple(h for h in hypotheses if not symbols(h) & states),
@@ -116,7 +116,7 @@ def _listed(claim: Assertion, locus: Locus) -> Argument:
     # A root count skips roots at which its range is undefined, so the list must be defined at each.
     states, sites = frozenset(system.variables), [Site(system, point) for point in points]
     behind = _assuming(locus, Not(claim.iff))
-    behind = replace(behind, parameters=behind.parameters.defining(*_constants(listed, states)))
+    behind = replace(behind, parameters=behind.parameters.defining(*constant_parts(listed, states)))
     defined = And(tuple(map(Defined, formulas(listed))))
 
     def goals(census: Census) -> list[Obligation]:

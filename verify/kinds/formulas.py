@@ -149,7 +149,7 @@ def roots(claim: Assertion) -> Argument:
                 SignChanges(of, x, claim.sign_changes),
             )
         )
-    constants = dict.fromkeys(part for tree in (of, within) for part in _constants(tree, frozenset([x])))
+    constants = dict.fromkeys(part for tree in (of, within) for part in constant_parts(tree, frozenset([x])))
     scope = scope_of(claim, *constants, also=symbols(of, within) - {x})
     warnings = (
         (f"`given` does not narrow the range of {x}; use `range`.",) if x in symbols(*claim.given) else ()
@@ -169,7 +169,7 @@ def _either(counts: tuple[int, ...]) -> str:
     return " or ".join(map(str, counts))
 
 
-def _constants(tree: Node, moving: frozenset[str]) -> Iterator[Expr]:
+def constant_parts(tree: Node, moving: frozenset[str]) -> Iterator[Expr]:
     """The largest parts that do not depend on the unknown. Where one is undefined, so is the claim."""
     if isinstance(tree, Expr) and not symbols(tree) & moving:
         if not isinstance(tree, Sym | Num):
@@ -177,11 +177,11 @@ def _constants(tree: Node, moving: frozenset[str]) -> Iterator[Expr]:
     elif isinstance(tree, Subs):
         values = dict(zip(tree.names, tree.to, strict=True))
         inner = moving.difference(values) | {name for name, to in values.items() if symbols(to) & moving}
-        yield from (substitute(part, values) for part in _constants(tree.arg, inner))
-        yield from (part for to in tree.to for part in _constants(to, moving))
+        yield from (substitute(part, values) for part in constant_parts(tree.arg, inner))
+        yield from (part for to in tree.to for part in constant_parts(to, moving))
     else:
         if isinstance(tree, Div) and not symbols(tree.bottom) & moving:
             yield 1 / tree.bottom
         if isinstance(tree, Pow) and not symbols(tree.base) & moving:
             yield Call("sqrt", tree.base)
-        yield from (part for child in children(tree) for part in _constants(child, moving))
+        yield from (part for child in children(tree) for part in constant_parts(child, moving))

@@ -61,7 +61,9 @@ class Face:
 
 
 def _difference(larger: Expr, smaller: Expr) -> Expr:
-    """A formula with the sign of the difference. An odd power against 0 is dropped, as it only flattens the face."""
+    """A formula with the sign of the difference. An odd power against 0 is dropped, as it only flattens the
+    face.
+    """
 
     def base(expr: Expr) -> Expr:
         odd = isinstance(expr, Pow) and (literal_integer(expr.exponent) or 0) in range(1, 1000, 2)
@@ -83,7 +85,9 @@ def faces(region: Sequence[Statement]) -> list[Face]:
 
 
 class Flow:
-    """A system with the scope of its parameters, and what the claim says of the states that orbits start from."""
+    """A system with the scope of its parameters, and what the claim says of the states that orbits start
+    from.
+    """
 
     def __init__(self, claim: Assertion, *more: Statement) -> None:
         self.system: System = need(claim.system)
@@ -204,7 +208,8 @@ def _tangent_exits(flow: Flow, region: Sequence[Face]) -> Iterator[Route]:
     for order in range(2, ORDER + 1):
         for face in region:
             scope, leaves = _exit(flow, face, region, order)
-            reason = f"An orbit leaves the region through the boundary of {face.name}, at the witness, where the first derivative of the constraint along the orbit vanishes."
+            reason = f"An orbit leaves the region through the boundary of {face.name}, at the witness, "
+            reason += "where the first derivative of the constraint along the orbit vanishes."
             yield Route("higher derivatives along orbits", scope=scope.given(leaves), reason=reason)
 
 

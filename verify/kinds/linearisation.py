@@ -5,12 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
-from math import prod
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices
 from verify.kinds.common import Site, equality, localised, need, printed_as, scope_of, total
-from verify.language.tree import ONE, ZERO, And, Defined, Diff, Expr, Matrix, Not, Or, Rel, Sym, substitute
+from verify.language.tree import (
+    ZERO,
+    And,
+    Defined,
+    Diff,
+    Expr,
+    Matrix,
+    Mul,
+    Not,
+    Or,
+    Rel,
+    Sym,
+    substitute,
+)
 from verify.obligations import Argument, Obligation, Scope
 from verify.provers.lowering.translate import singular
 
@@ -42,15 +54,16 @@ def jacobian(claim: Assertion) -> Argument:
         i, j = claim.entry
         entry = site.jacobian[i - 1][j - 1]
         return _differentiable(printed_as(f"entry ({i}, {j})", scope, entry, claim.printed), site, entry)
-    printed = claim.printed.rows if isinstance(claim.printed, Matrix) else ((claim.printed,),)
+    assert isinstance(claim.printed, Matrix)
+    printed = claim.printed.rows
     span = range(len(printed))
     labels = [[f"entry ({i + 1}, {j + 1})" for j in span] for i in span]
     required = tuple(
         equality(labels[i][j], scope, site.jacobian[i][j], printed[i][j]) for i in span for j in span
-    )  # type: ignore[arg-type]
+    )
 
     def assemble(fixes: Mapping[str, Expr]) -> Matrix:
-        return Matrix(tuple(tuple(fixes.get(labels[i][j], printed[i][j]) for j in span) for i in span))  # type: ignore[misc]
+        return Matrix(tuple(tuple(fixes.get(labels[i][j], printed[i][j]) for j in span) for i in span))
 
     entries = (entry for row in site.jacobian for entry in row)
     return _differentiable(Argument(scope, required, assemble=assemble), site, *entries)
@@ -76,7 +89,7 @@ def eigenvalues(claim: Assertion) -> Argument:
     for k in range(1, len(printed) + 1):
         name = "sum" if k == 1 else "product" if k == len(printed) else f"sum of products of {k}"
         true = total(matrices.principal_minors(site.jacobian, k))
-        symmetric = total(prod(chosen, start=ONE) for chosen in combinations(printed, k))  # type: ignore[arg-type]
+        symmetric = total(Mul(chosen) for chosen in combinations(printed, k))
         required.append(replace(equality(f"{name} of the eigenvalues", scope, true, symmetric), sides=None))
     return Argument(scope, tuple(required), theorem="Vieta's formulas")
 

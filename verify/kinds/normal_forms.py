@@ -13,9 +13,9 @@ from math import prod
 
 from verify.kinds import matrices
 from verify.kinds.common import Rows, Site, total
-from verify.kinds.matrices import dot, times
+from verify.kinds.matrices import dot, signed, times
 from verify.kinds.spectrum import Spectrum, is_
-from verify.language.tree import ONE, ZERO, And, Diff, Expr, Or, Statement, symbols
+from verify.language.tree import ONE, ZERO, And, Diff, Expr, Or, Statement, lift, symbols
 
 Vector = Sequence[Expr]
 
@@ -45,7 +45,9 @@ def form(site: Site, *vectors: Vector) -> list[Expr]:
 
 
 def null_vectors(rows: Rows) -> list[tuple[Vector, Vector]]:
-    """Pairs (left, right). For a simple zero eigenvalue each is null vectors or zero, and one pair is not zero."""
+    """Pairs (left, right). For a simple zero eigenvalue each is null vectors or zero, and one pair is not
+    zero.
+    """
     adjugate = matrices.adjugate(rows)
     return [(adjugate[i], [row[i] for row in adjugate]) for i in range(len(rows))]
 
@@ -95,10 +97,23 @@ def planar_lyapunov(site: Site) -> Expr:
 
 @dataclass(frozen=True)
 class _Complex:
-    """A vector re + i omega im. Only omega^2 ever enters a formula, so no square root is needed."""
+    """re + i omega im, with `square` = omega^2. Only the square enters a formula, so no root is needed."""
 
-    re: Vector
-    im: Vector
+    re: Expr
+    im: Expr
+    square: Expr
+
+    def __add__(self, other: _Complex) -> _Complex:
+        return _Complex(total([self.re, other.re]), total([self.im, other.im]), self.square)
+
+    def __mul__(self, other: _Complex | Expr) -> _Complex:
+        if isinstance(other, Expr):
+            return _Complex(times(self.re, other), times(self.im, other), self.square)
+        re = total([times(self.re, other.re), times(-self.square, times(self.im, other.im))])
+        return _Complex(re, total([times(self.re, other.im), times(self.im, other.re)]), self.square)
+
+    def conjugate(self) -> _Complex:
+        return _Complex(self.re, signed(self.im, 1), self.square)
 
 
 def projected_lyapunov(spectrum: Spectrum, square: Expr) -> list[Expr]:
@@ -108,64 +123,42 @@ def projected_lyapunov(spectrum: Spectrum, square: Expr) -> list[Expr]:
     """
     site, rows, a = spectrum.site, spectrum.rows, spectrum.polynomial
     span = range(spectrum.size)
-    identity = [[ONE if i == j else ZERO for j in span] for i in span]
+    nought = _Complex(ZERO, ZERO, square)
+    one = _Complex(ONE, ZERO, square)
 
-    def combine(*terms: tuple[Expr, Vector]) -> Vector:
-        return [total(times(scale, vector[k]) for scale, vector in terms) for k in span]
+    def inner(p: Sequence[_Complex], q: Sequence[_Complex]) -> _Complex:
+        return sum((x * y for x, y in zip(p, q, strict=True)), nought)
 
-    def scalar(x: tuple[Expr, Expr], y: tuple[Expr, Expr]) -> tuple[Expr, Expr]:
-        return x[0] * y[0] - square * x[1] * y[1], x[0] * y[1] + x[1] * y[0]
+    def multilinear(*vectors: Sequence[_Complex]) -> list[_Complex]:
+        weights = {
+            by: prod((vector[i] for vector, i in zip(vectors, by, strict=True)), start=one)
+            for by in product(span, repeat=len(vectors))
+        }
+        return [
+            sum((w * taylor(site, k, tuple(sorted(by))) for by, w in weights.items()), nought) for k in span
+        ]
 
-    def multilinear(*vectors: _Complex) -> _Complex:
-        parts: list[list[tuple[Expr, Vector]]] = [[], []]
-        for picks in product((0, 1), repeat=len(vectors)):
-            chosen = (v.im if pick else v.re for v, pick in zip(vectors, picks, strict=True))
-            parts[sum(picks) % 2].append((-square if sum(picks) > 1 else ONE, form(site, *chosen)))
-        return _Complex(combine(*parts[0]), combine(*parts[1]))
+    def resolvent(k: int) -> tuple[list[list[_Complex]], _Complex]:
+        """The adjugate and determinant of k i omega - J, by the Faddeev-LeVerrier recurrence."""
+        z = _Complex(ZERO, lift(k), square)
+        step: Rows = [[ONE if i == j else ZERO for j in span] for i in span]
+        adjugate, det = [[one * e for e in row] for row in step], z + one * a[1]
+        for order in range(1, spectrum.size):
+            step = matrices.product(rows, step)
+            step = [[total([step[i][j], a[order] if i == j else ZERO]) for j in span] for i in span]
+            adjugate = [[adjugate[i][j] * z + one * step[i][j] for j in span] for i in span]
+            det = det * z + one * a[order + 1]
+        return adjugate, det
 
-    def resolvent(k: int) -> tuple[Rows, Rows, tuple[Expr, Expr]]:
-        """The adjugate (two parts) and determinant of k i omega - J, by Horner's scheme (Faddeev-LeVerrier)."""
-        step, re, im = identity, identity, [[ZERO] * len(span)] * len(span)
-        det: tuple[Expr, Expr] = (a[1], k * ONE)
-        for order in range(1, len(span)):
-            step = [
-                combine((ONE, r), (a[order], e))
-                for r, e in zip(matrices.product(rows, step), identity, strict=True)
-            ]  # type: ignore[misc]
-            re, im = (
-                [combine((-k * square, im[i]), (ONE, step[i])) for i in span],
-                [combine((k * ONE, re[i])) for i in span],
-            )  # type: ignore[misc]
-            det = (a[order + 1] - k * square * det[1], k * det[0])
-        return re, im, det
+    def solved(k: int, vector: Sequence[_Complex]) -> list[_Complex]:
+        adjugate, det = resolvent(k)
+        return [inner(row, vector) * det.conjugate() * (1 / (det * det.conjugate()).re) for row in adjugate]
 
-    def pairing(p: _Complex, v: _Complex) -> tuple[Expr, Expr]:
-        return dot(p.re, v.re) - square * dot(p.im, v.im), dot(p.re, v.im) + dot(p.im, v.re)
-
-    re, im, _ = resolvent(1)
-    re2, im2, det2 = resolvent(2)
-    size2 = det2[0] ** 2 + square * det2[1] ** 2
-    multiples = []
+    eigenvectors, multiples = resolvent(1)[0], []
     for i in span:
-        p, q = _Complex(re[i], im[i]), _Complex([row[i] for row in re], [row[i] for row in im])
-        conjugate = _Complex(q.re, combine((-ONE, q.im)))
-        mean = combine(
-            (
-                -1 / matrices.determinant(rows),
-                matrices.apply(matrices.adjugate(rows), multilinear(q, conjugate).re),
-            )
-        )
-        source = multilinear(q, q)
-        solved = [
-            scalar(pairing(_Complex(re2[k], im2[k]), source), (det2[0] / size2, -det2[1] / size2))
-            for k in span
-        ]
-        double = _Complex([z[0] for z in solved], [z[1] for z in solved])
-        terms = [
-            (1, pairing(p, multilinear(q, q, conjugate))),
-            (2, pairing(p, multilinear(q, _Complex(mean, [ZERO] * len(span))))),
-            (1, pairing(p, multilinear(conjugate, double))),
-        ]
-        norm = pairing(p, q)
-        multiples.append(total(weight * (z[0] * norm[0] + square * z[1] * norm[1]) for weight, z in terms))
+        p, q = eigenvectors[i], [row[i] for row in eigenvectors]
+        bar = [z.conjugate() for z in q]
+        mean, double = solved(0, multilinear(q, bar)), solved(2, multilinear(q, q))
+        terms = (multilinear(q, q, bar), *[multilinear(q, mean)] * 2, multilinear(bar, double))
+        multiples.append((sum((inner(p, term) for term in terms), nought) * inner(p, q).conjugate()).re)
     return multiples

@@ -70,9 +70,9 @@ def dulac(claim: Assertion) -> Argument:
         (("divergence", true), ("divergence at the second point", other)),
     )
     signed = [
-        Obligation(f"the divergence is {word}", scope, Rel(true, op, ZERO))
-        for word, op in (("negative", "<"), ("positive", ">"))
-    ]  # type: ignore[arg-type]
+        Obligation("the divergence is negative", scope, Rel(true, "<", ZERO)),
+        Obligation("the divergence is positive", scope, Rel(true, ">", ZERO)),
+    ]
     return Argument(
         scope,
         (nonzero,),

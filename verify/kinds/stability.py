@@ -108,9 +108,7 @@ def stability(claim: Assertion) -> Argument:
         show=spectrum.quantities,
         theorem=rule.removeprefix("the "),
         steps=(
-            Step(
-                f"The type is read from {rule} of the true Jacobian, and from higher terms where the type needs them."
-            ),
+            Step(f"The type is read from {rule} of the true Jacobian, and from higher terms if need be."),
         ),
         gap=gap,
     )

@@ -27,6 +27,8 @@ from verify.language.tree import (
     Operator,
     Or,
     Rel,
+    RootCount,
+    SignChanges,
     Statement,
     Subs,
     Sym,
@@ -43,13 +45,7 @@ from verify.results import Step
 
 Prover = Callable[[Scope, Statement, Effort, int], bool]
 MAX_DERIVATIVES = 4
-_CONSTANTS = [
-    ZERO,
-    ONE,
-    *map(lift, (2, 3, 4, Fraction(1, 2), Fraction(1, 4))),
-    Call("exp", ONE),
-    Call("exp", -ONE),
-]
+_CONSTANTS = [ZERO, ONE, lift(2), lift(3), lift(4), ONE / 2, ONE / 4, Call("exp", ONE), Call("exp", -ONE)]
 
 
 class Comparison:
@@ -75,7 +71,7 @@ class Comparison:
 
     def _rewritten(self, statement: Statement) -> Statement:
         if not isinstance(statement, Rel):
-            logical = not isinstance(statement, Defined) and not hasattr(statement, "variable")
+            logical = not isinstance(statement, Defined | RootCount | SignChanges)
             return rebuild(statement, self._rewritten) if logical else statement
         function = statement.left - statement.right
         if statement.op == "~=" or not transcendental(statement):
@@ -124,7 +120,9 @@ class Comparison:
             yield from (c for c in candidates[-40:] if self._is_zero(substitute(test, {name: c})))
 
     def _gap(self, function: Expr, name: str, start: Expr) -> Expr | None:
-        """A new symbol for F - F(start), with a lemma on its sign, if both sides of `start` have a strict one."""
+        """A new symbol for F - F(start), with a lemma on its sign, if both sides of `start` have a strict
+        one.
+        """
         x, gap = Sym(name), Sym(f"gap#{len(self.lemmas)}")
         there = substitute(function, {name: start})
         if not self.proves(self.plain, And((Defined(function), Defined(there))), self.effort, 1):
@@ -132,14 +130,15 @@ class Comparison:
         above, below = (self._side(function, name, start, side) for side in (1, -1))
         if above is None or below is None:
             return None
-        options = ((">", above), ("<", below), ("=", "="))
+        options: tuple[tuple[Operator, Operator], ...] = ((">", above), ("<", below), ("=", "="))
         self.lemmas.append(
             Or(tuple(And((Rel(x, place, start), Rel(gap, op, ZERO))) for place, op in options))
-        )  # type: ignore[arg-type]
+        )
         words = {">": "rises", "<": "falls"}
         self.steps.append(
             Step(
-                f"From {name} = {text(start)}, the difference of the sides {words[above]} as {name} grows and {words[below]} as it shrinks, by the sign of a derivative."
+                f"From {name} = {text(start)}, the difference of the sides {words[above]} "
+                f"as {name} grows and {words[below]} as it shrinks, by the sign of a derivative."
             )
         )
         return gap

@@ -157,11 +157,8 @@ class Search:
     def _advance(self, branch: Branch, level: int, tier: int) -> Example | None:
         """Work on a branch up to that level and tier. It leaves the list once it is closed or hopeless."""
         while True:
-            if (
-                branch.spurious
-                or (branch.inexact and branch.level > 0 and branch.tier < min(tier, 1 + level))
-                and branch.tier < 2
-            ):
+            # More facts are due after a spurious solution, or when a round without them has failed.
+            if branch.spurious or (branch.inexact and branch.level and branch.tier <= min(level, 1)):
                 if branch.inexact and branch.tier >= tier:
                     return None
                 if not (branch.inexact and branch.tighten(self.effort)):

@@ -62,7 +62,8 @@ class Space:
         self.free = [name for name in scope.names if name not in self.defined]
         self.masks = [_MASKS[sign] for name, sign in scope.signs if name not in self.defined]
         self.equations = [h for h in conjuncts(*scope.hypotheses) if isinstance(h, Rel) and h.op == "="]
-        """The equations that define no symbol. If there are any, a point picked by trial will hardly ever do."""
+        """The equations that define no symbol. If there are any, a point picked by trial will hardly ever do.
+        """
         defining: list[Rel] = []
         for equation in list(self.equations):
             if len(definitions([*defining, equation])) > len(defining):
@@ -91,7 +92,9 @@ class Space:
         return None
 
     def solving(self, values: Mapping[str, Expr]) -> Iterator[Found]:
-        """Admissible points that differ from `values` in one symbol, found as a zero of the one equation left."""
+        """Admissible points that differ from `values` in one symbol, found as a zero of the one equation
+        left.
+        """
         if len(self.equations) != 1:
             return
         difference = substitute(self.equations[0].left - self.equations[0].right, self.defined)

@@ -182,6 +182,18 @@ class Case(Algebra):
             return False, True
         return every(needs), exact
 
+    def _relation(self, left: Expr, right: Expr, mask: int) -> Formula:
+        """Where left - right may have a sign in `mask`, or may be undefined."""
+        defined, exact = self.domain(left, right)
+        if defined is False or not exact:
+            return True
+        try:
+            difference = self.translator.value(left) - self.translator.value(right)
+            unknown = difference.free_symbols.intersection(self.translator.unknown)
+            return bool(unknown) or some([negation(defined), self.compare(difference, mask)])
+        except Nowhere:
+            return True
+
     def possibly(self, statement: Statement, truth: bool = True) -> Formula:
         """A formula that holds wherever the statement has that truth value, or has none."""
         match statement:
@@ -191,19 +203,7 @@ class Case(Algebra):
                     And((Rel(left - unit, "<=", right), Rel(left + unit, ">=", right))), truth
                 )
             case Rel(left, op, right):
-                defined, _ = self.domain(left, right)
-                try:
-                    difference = defined and self.translator.value(left) - self.translator.value(right)
-                    if defined is False or difference.free_symbols.intersection(self.translator.unknown):
-                        return True
-                    return some(
-                        [
-                            negation(defined),
-                            self.compare(difference, MASKS[op] if truth else ANY & ~MASKS[op]),
-                        ]
-                    )
-                except Nowhere:
-                    return True
+                return self._relation(left, right, MASKS[op] if truth else ANY & ~MASKS[op])
             case And(parts) | Chain(parts):
                 return (every if truth else some)(self.possibly(part, truth) for part in parts)
             case Or(options):
@@ -216,11 +216,16 @@ class Case(Algebra):
                 defined, exact = self.domain(formula)
                 return defined if truth else (negation(defined) if exact else True)
             case RootCount() | SignChanges():
-                return counting.possibly(self, statement, truth)
+                try:
+                    return counting.possibly(self, statement, truth)
+                except Nowhere:
+                    return True
         raise TypeError(f"not a statement: {statement!r}")
 
     def renamings(self) -> list[Renaming]:
-        """For each coordinate or abbreviation that is linear in a root or a symbol, that variable in terms of it."""
+        """For each coordinate or abbreviation that is linear in a root or a symbol, that variable in terms of
+        it.
+        """
         found: dict[str, Renaming] = {}
         for point in dict.fromkeys(self.translator.points):
             value = self._known_ratio(point)
@@ -230,9 +235,9 @@ class Case(Algebra):
                     for x in value.variables()
                     if value.top.degrees()[x] == 1 and not value.bottom.degrees()[x]
                 ]
-                options = [(x, *self.ring.coefficients(value.top, x)) for x in sorted(linear)]
-                options.sort(key=lambda option: (option[0] not in self.generators, len(option[2])))
-                for x, rest, slope in options[:1]:
+                splits = {x: self.ring.coefficients(value.top, x) for x in sorted(linear)}
+                for x in sorted(splits, key=lambda x: (x not in self.generators, len(splits[x][1])))[:1]:
+                    rest, slope = splits[x]
                     found[value.key] = (x, self.ring.gens[x] * value.bottom - rest, slope)
         return sorted(
             found.values(), key=lambda renaming: (renaming[0] not in self.generators, len(renaming[1]))

@@ -134,7 +134,9 @@ class Counter:
         return totals
 
     def _rationalising(self, value: Basic) -> Callable[[Basic], Basic] | None:
-        """If all roots in `value` are of one linear base, the substitution base = t^n, t >= 0, which clears them."""
+        """If all roots in `value` are of one linear base, the substitution base = t^n, t >= 0, which clears
+        them.
+        """
         roots = [p for p in value.atoms(se.Pow) if self.symbol in p.free_symbols and not p.args[1].is_Integer]
         bases = {p.args[0] for p in roots}
         if len(bases) != 1 or not all(p.args[1].is_Rational for p in roots):
@@ -165,7 +167,11 @@ class Counter:
             rest, slope = map(Ratio, case.ring.coefficients(poly, self.x))
             if case.sign(slope) and all(case.sign(rest / slope + cut) for cut in cuts):
                 cuts.append(-rest / slope)
-        return sorted(cuts, key=cmp_to_key(lambda a, b: case.sign(a - b)))
+
+        def order(a: Ratio, b: Ratio) -> int:
+            return case.sign(a - b)
+
+        return sorted(cuts, key=cmp_to_key(order))
 
     def _fixing(self, formula: Formula, point: Ratio, kept: list[Factor]) -> Formula:
         """The formula with all factors but `kept` replaced by their signs at `point`."""

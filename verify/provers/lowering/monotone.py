@@ -85,9 +85,7 @@ def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
         )
         signs = " and ".join("unknown" if s is None else "0+-"[s] for s in (left, right))
         case.effort.show(
-            Step(
-                f"On ({ends[0]}, {ends[1]}) the function is strictly {shape}; its signs at the ends are {signs}."
-            )
+            Step(f"On ({ends[0]}, {ends[1]}) the function is strictly {shape}, with end signs {signs}.")
         )
     if direction:
         below, above = (left, right) if direction > 0 else (right, left)

@@ -149,9 +149,9 @@ def renamings(state: State, named: Sequence[Renaming]) -> Iterator[State]:
     ring = state.ring
     stubborn = [e for e in state.equations if 1 not in e.degrees]
     for x, top, bottom in named:
-        if any(e.degrees[x] > 1 for e in stubborn or state.equations):
-            if not (state.signs_of(bottom) | state.signs_of(top.derivative(x))) & ZERO:
-                yield state.substituting("naming a root", x, top, bottom)
+        useful = any(e.degrees[x] > 1 for e in stubborn or state.equations)
+        if useful and not (state.signs_of(bottom) | state.signs_of(top.derivative(x))) & ZERO:
+            yield state.substituting("naming a root", x, top, bottom)
     for equation in stubborn:
         squares = [x for x in equation.variables if equation.degrees[x] == 2]
         for w in reversed(squares):
