@@ -137,6 +137,13 @@ def test_a_letter_ranks_errata_and_keeps_other_findings_apart():
     assert "ours" not in letter and "transcription" in letter
 
 
+def test_a_letter_says_what_becomes_of_an_erratum_under_a_variant():
+    variant = "[variant.plus]\nsays = 'With the other sign'\ndefine = { G = 'a + b' }"
+    read = paper(f"id = 'c'\nprinted = 'G > 0'\nalso = ['plus']\n{variant}")
+    audit = Audit(read, tuple(map(Finding, read.claims, (Result("refuted"), Result("proved")))))
+    assert "With the other sign: proved." in letters.markdown(audit)
+
+
 def test_markdown_keeps_text_as_text():
     from markdown_it import MarkdownIt  # Rich's own parser
 

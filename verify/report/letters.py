@@ -100,7 +100,7 @@ def _body(audit: Audit, notation: _Notation) -> str:
         for family in families:
             number = digest.numbers.get(family.root.claim.id)
             lines.append(notation.item.format(write(f"{number}. " * bool(number) + place(family.root))))
-            entries = _entries(family, Account(family.root, reader))
+            entries = _entries(digest, family, Account(family.root, reader))
             lines += [notation.line.format(write(label), write(value)) for label, value in entries if value]
     assertions = [family.root.claim.assertion for *_, families in sections for family in families]
     if systems := dict.fromkeys(s for a in assertions for s in (a.system, a.to) if s and s.name):
@@ -112,7 +112,7 @@ def _body(audit: Audit, notation: _Notation) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _entries(family: Family, account: Account) -> Iterator[tuple[str, Passage | str | None]]:
+def _entries(digest: Digest, family: Family, account: Account) -> Iterator[tuple[str, Passage | str | None]]:
     yield "Subject", sentence(account.claim.says)
     yield "Statement", None if account.restated else account.statement
     yield "With", assignments(account.abbreviations.items())
@@ -126,6 +126,8 @@ def _entries(family: Family, account: Account) -> Iterator[tuple[str, Passage | 
     for witness in account.witnesses[:1]:
         values = joined((*name, ": ", *value) for name, value in witness.values)
         yield "Counterexample", joined(filter(None, (witness.point, values)), "; ")
+    for says, twin in digest.variants(family.root):
+        yield "Variant", f"{says.rstrip('.')}: {twin.result.verdict}."
     yield "Note", account.claim.note
     yield "Affects", ", ".join(impact.name for impact in (*family.overturns, *family.touches))
     yield "Carried into", "; ".join(dict.fromkeys(map(place, family.heirs)))

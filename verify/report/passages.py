@@ -181,7 +181,7 @@ def is_short(passage: Passage) -> bool:
     """Whether it is one formula that fits within a line of text."""
     match passage:
         case (Formula(node),):
-            return not isinstance(node, Matrix) and width(node, breakable=False) <= 24
+            return not isinstance(node, Matrix) and width(node, breakable=False) <= 16
     return False
 
 

@@ -131,6 +131,11 @@ class Digest:
     def standing(self, standing: str) -> list[Impact]:
         return [impact for impact in self.audit.impacts if impact.standing == standing]
 
+    def variants(self, finding: Finding) -> list[tuple[str, Finding]]:
+        """The same claim as judged under each variant, after what that variant says."""
+        named = ((says or name, f"{finding.claim.id}@{name}") for name, says in self.audit.paper.variants)
+        return [(says, self.findings[twin]) for says, twin in named if twin in self.findings]
+
     def stating(self, impact: Impact) -> list[Finding]:
         return [self.findings[name] for name in impact.claims if name in self.findings]
 
