@@ -74,6 +74,9 @@ def test_a_slip_is_named_and_its_repair_is_proved_when_read_back(printed, says):
     [
         ("printed = '-a v < 0'", "printed", "-a*v <= 0"),
         ("printed = 'a + v < 0'", "printed", "a + v > 0"),
+        ("printed = 'diff(u^a, u) = a u^a'; given = ['u > 0']", "printed", "diff(u^a, u) = a*u^(a - 1)"),
+        ("printed = 'diff(exp(-a x), x) = -a exp(a x)'", "printed", "diff(exp(-a*x), x) = -a*exp(-a*x)"),
+        ("printed = 'subs(a/(x + c), x, b) = a/b'", "printed", "subs(a/(x + c), x, b) = a/(b + c)"),
         ("printed = 'sqrt(2) ~= 1.441'", "printed", "sqrt(2) ~= 1.414"),
         (f"{ORIGIN}; is = 'attractor'; given = ['m >= 0']", "given", "m >= 0 and m != 0"),
         (f"{ORIGIN}; is = 'attractor'; given = ['m < 0']", "is", "saddle"),
@@ -114,3 +117,9 @@ def test_the_direction_of_a_hopf_bifurcation_is_corrected():
 )
 def test_no_repair_is_trivial(claim):
     assert refuted(claim).repair is None
+
+
+def test_a_system_that_is_off_by_one_factor_has_a_wrong_time_change():
+    claim = "kind = 'transform'; system = 'L'; map = { x = 'x', y = 'y' }; time = '1/a'"
+    repair = refuted(claim + "; printed = { x = '(y - m x)/a', y = '-y' }").repair
+    assert (repair.key, repair.formula) == ("time", "a")

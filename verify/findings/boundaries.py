@@ -161,7 +161,7 @@ def _discriminant_terms(degree: int) -> list[tuple[tuple[int, ...], int]]:
     from sympy import ZZ, ring
 
     _, x, *a = ring(["x", *(f"a{k}" for k in range(degree + 1))], ZZ)
-    general = sum(c * x**k for k, c in enumerate(a))
+    general = sum((c * x**k for k, c in enumerate(a)), start=0 * x)
     return [(powers, int(weight)) for powers, weight in general.discriminant().terms()]
 
 

@@ -52,12 +52,15 @@ def causes(paper: Paper, results: Mapping[str, Result], rejudge: Rejudge) -> dic
     direct |= {name: tracing.weigh(tracing.claims[name], plan, verdicts) for name, plan in plans.items()}
     roots = lineage.roots({claim.id: direct[claim.id].errors for claim in tracing.refuted})
     place = {name: k for k, name in enumerate(tracing.claims)}
-    return {
-        name: replace(cause, errors=tuple(sorted(roots[name], key=place.__getitem__)))
-        if roots[name]
-        else replace(cause, errors=(), confirmed=False)
-        for name, cause in direct.items()
-    }
+    found: dict[str, Cause] = {}
+    for name, errors in roots.items():  # sources come first
+        cause = direct[name]
+        links = (found[source] for source in cause.errors if source in found)
+        confirmed = (
+            bool(errors) and cause.confirmed and all(link.confirmed or not link.errors for link in links)
+        )
+        found[name] = replace(cause, errors=tuple(sorted(errors, key=place.__getitem__)), confirmed=confirmed)
+    return found
 
 
 class _Tracing:
@@ -136,7 +139,7 @@ class _Tracing:
         return twin is not None and twin.verdict == "proved"
 
     def _may_pass_on(self, source: str, claim: Claim) -> bool:
-        """A claim that still fails under a variant does not owe its failure to what the variant puts right."""
+        """A claim that still fails under a variant does not owe that to what the variant puts right."""
         twins = [claim] if claim.variant else self.twins.get(claim.id, [])
         failing = (twin.variant for twin in twins if self.results[twin.id].verdict == "refuted")
         return source not in (claim.id, original(claim)) and not any(

@@ -43,7 +43,7 @@ def derived(inquiry: Inquiry, scope: Scope, statement: Statement) -> Statement |
     parts = atoms(statement)
     if len(parts) > MAX_ATOMS:
         return None
-    counts = [part for part in parts if isinstance(part, RootCount | SignChanges)]
+    counts: list[Statement] = [part for part in parts if isinstance(part, RootCount | SignChanges)]
     if counts:
         return _by_signs(inquiry, scope, statement, counts)
 

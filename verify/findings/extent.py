@@ -55,6 +55,8 @@ class Reach:
     extent: Extent | None = None
     excluded: tuple[Expr, ...] = ()
     """For an edge case: the claim holds wherever none of these vanishes."""
+    restated: bool = False
+    """The claim with those hypotheses added has itself been proved."""
 
 
 def reach(inquiry: Inquiry) -> Reach:
@@ -81,7 +83,7 @@ def reach(inquiry: Inquiry) -> Reach:
 def _checked(inquiry: Inquiry, excluded: tuple[Expr, ...]) -> Reach:
     """An edge case, if the whole claim is proved without it."""
     claim = replace(inquiry.assertion, given=(*inquiry.assertion.given, *away(excluded)))
-    return Reach("edge", excluded) if inquiry.proved(claim) else Reach()
+    return Reach("edge", excluded, restated=True) if inquiry.proved(claim) else Reach()
 
 
 def away(excluded: tuple[Expr, ...]) -> tuple[Rel, ...]:
@@ -169,7 +171,7 @@ class _Failing:
         return Reach("generic" if self._fails_around(point) else None)
 
     def _fails_around(self, point: Assignment) -> bool:
-        """Whether the goal is proved false in a small box. `abs(x) > x` fails there, though nowhere firmly."""
+        """Whether the goal is proved false in a small box. `abs(x) > x` is, though nowhere firmly."""
         at, box = Evaluator.at(point), []
         for x in map(Sym, Space(self.scope).free):
             centre = approximate(at.value(x), 64).limit_denominator(10**6)

@@ -18,7 +18,7 @@ from verify.kernel.numbers import Undefined, Unknown
 from verify.kinds.common import Site, localised, total
 from verify.kinds.matrices import trace
 from verify.language.printing import text
-from verify.language.tree import Abbrev, Expr, Matrix, Node, Num, Rel, Statement, Sym, symbols
+from verify.language.tree import Abbrev, Expr, Matrix, Node, Num, Or, Rel, Statement, Sym, symbols
 from verify.obligations import Obligation, Scope, conjuncts
 from verify.results import Repair
 
@@ -48,6 +48,8 @@ def repair_formulas(inquiry: Inquiry) -> Repair | None:
     if not groups or not all(groups) or (found := general_point(scope, inquiry.effort)) is None:
         return None
     point, at = found
+    if retimed := _retimed(inquiry, at):
+        return retimed
     if len(groups) > 1 and isinstance(claim.printed, Statement):
         groups = groups[:1] if _share_a_side(groups) else groups
     searches = [_edits(group, scope, at, claim) for group in groups]
@@ -60,6 +62,20 @@ def repair_formulas(inquiry: Inquiry) -> Repair | None:
             return None
         if inquiry.proved(edited, point):
             return repair
+    return None
+
+
+def _retimed(inquiry: Inquiry, at: Evaluator) -> Repair | None:
+    """If every equation of a rescaled system is off by one factor, the slip is in the change of time."""
+    claim, failures = inquiry.assertion, inquiry.failures
+    sides = failures[0].obligation.sides if failures else None
+    if not (claim.time and claim.to and sides) or len(failures) < max(2, len(claim.to.field)):
+        return None
+    target = Target(claim.time * sides[0] / sides[1], claim.time, lambda c, new: replace(c, time=new))
+    for _, edit in islice(_edits([target], inquiry.argument.scope, at, claim), 1):
+        if not edit.abbreviation and inquiry.proved(target.put(claim, edit.formula)):
+            new = text(edit.formula)
+            return Repair(f"the time factor: {edit.words}", "time", new, text(claim.time), new)
     return None
 
 
@@ -102,7 +118,7 @@ def _applied(claim: Assertion, chosen: Sequence[tuple[Target, Edit]]) -> tuple[A
             claim = each.put(claim, change.formula)
         key, formula = ("to" if claim.to and claim.to.name else "printed"), text(_printed(claim))
     says = "; ".join(f"{t.label}: {e.words}" if t.label and not name else e.words for t, e in chosen)
-    old, new = (term and text(term) for term in edit.terms)
+    old, new = (text(term) if term else None for term in edit.terms)
     return claim, Repair(says, key, formula, old, new)
 
 
@@ -115,13 +131,14 @@ def _printed(claim: Assertion) -> Node:
 
 
 def trivial(claim: Assertion) -> bool:
-    """Whether a statement has come to compare a formula with itself, or to repeat one of its conditions."""
+    """Whether a statement has come to compare a formula with itself, repeat a condition, or allow every case."""
     if not isinstance(claim.printed, Statement):
         return False
     relations = [atom for atom in atoms(claim.printed) if isinstance(atom, Rel)]
     conditions = conjuncts(*claim.given, *filter(None, [claim.iff]))
     repeats = all(any(alike(part, c) for c in conditions) for part in conjuncts(claim.printed))
-    return repeats or any(alike(relation.left, relation.right) for relation in relations)
+    exhaustive = isinstance(claim.printed, Or) and len({(r.left, r.right) for r in relations}) == 1
+    return repeats or exhaustive or all(alike(relation.left, relation.right) for relation in relations)
 
 
 def _targets(inquiry: Inquiry, obligation: Obligation) -> Iterator[Target]:

@@ -89,4 +89,6 @@ def _minor(finding: Finding) -> bool:
     equations = all(
         isinstance(link, Rel) and link.op in ("=", "~=") for link in failed_links(assertion, result)
     )
-    return result.repair is not None and result.repair.key in ("printed", "to", "define") and equations
+    return (
+        result.repair is not None and result.repair.key in ("printed", "to", "time", "define") and equations
+    )

@@ -18,6 +18,7 @@ from verify.language.tree import (
     ZERO,
     Abbrev,
     Add,
+    Call,
     Div,
     Expr,
     Mul,
@@ -31,6 +32,7 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import Scope
+from verify.provers.lowering.translate import singular
 from verify.provers.normal import declared_only, factored
 
 MAX_COST = 30
@@ -112,11 +114,15 @@ class Misprint:
     def _simple(self, slot: Slot) -> Iterator[Edit]:
         node, value, needed, above = slot.node, slot.value, slot.needed, slot.above
         is_term = above is None or isinstance(above, Add)
+        is_exponent = (isinstance(above, Pow) and slot.index == 1) or (
+            isinstance(above, Call) and above.function == "exp"
+        )
         if close(needed, -value):
-            if is_term or (isinstance(above, Pow) and slot.index):
-                yield Edit(
-                    1, slot, negated(node), "the sign of {}" if is_term else "the sign of the exponent in {}"
-                )
+            if is_term:
+                yield Edit(1, slot, negated(node), "the sign of {}")
+            elif is_exponent or isinstance(above, Call):
+                what = "exponent" if is_exponent else "argument"
+                yield Edit(1, slot, negated(node), f"the sign of the {what} in {{}}")
             return
         if isinstance(above, Add) and abs(needed) * 10**10 <= abs(value):
             yield Edit(2, slot, ZERO, "{} is extra")
@@ -137,11 +143,15 @@ class Misprint:
             yield Edit(2, slot, other, f"{text(other)} in place of {text(node)} in {{}}")
         if not isinstance(node, Num | Neg | Mul | Div) and not isinstance(above, Pow):
             yield from self._exponents(slot)
+        if above is None and isinstance(node, Div) and close(needed * value, fmpq(1)):
+            inverse = node.bottom if node.top == ONE else Div(node.bottom, node.top)
+            yield Edit(2, slot, inverse, f"{text(inverse)} in place of its reciprocal {text(node)}")
         is_product = not isinstance(node, Neg) and (is_term or isinstance(above, Neg | Div))
         if value and is_product and (factor := self.probe.formula(needed / value)):
             yield _scaled(slot, factor, 2)
-        if (isinstance(node, Add) or above is None) and (term := self.probe.formula(needed - value)):
-            yield _extended(slot, term, 3)
+        is_sum = isinstance(node, Add) or above is None or is_exponent or isinstance(above, Div)
+        if is_sum and (term := self.probe.formula(needed - value)):
+            yield _extended(slot, term, 2 if is_exponent else 3)
 
     def _exponents(self, slot: Slot) -> Iterator[Edit]:
         base, k = slot.node, 1
@@ -163,7 +173,8 @@ class Misprint:
         whole = size(self.printed.body if isinstance(self.printed, Abbrev) else self.printed)
         limit = min(max(8, 3 + whole // 2), MAX_COST)
         places = (s for s in self.slots if isinstance(s.node, Add) or isinstance(s.above, Add) or s.outermost)
-        for slot in islice(places, min(MAX_SOLVED, MAX_WORK // (whole + len(list(walk(self.true)))))):
+        work = (whole + len(list(walk(self.true)))) * (3 if singular(self.true) else 1)
+        for slot in islice(places, min(MAX_SOLVED, MAX_WORK // work)):
             if (wanted := slot.wanted(self.true)) is None:
                 continue
             edits = []

@@ -61,6 +61,7 @@ class Probe:
 
     def __init__(self, at: Evaluator, context: Iterable[Node]) -> None:
         self.at = at
+        self._rounded = False
         self._values: dict[Expr, fmpq] = {}
         self._primes: list[tuple[Sym, int, int]] = []
         self._known: dict[str, Expr] = {}
@@ -74,25 +75,30 @@ class Probe:
                 continue
 
     @property
-    def brackets(self) -> list[Expr]:
+    def brackets(self) -> list[Add]:
         """The claim's shortest sums."""
         return sorted((expr for expr in self._known.values() if isinstance(expr, Add)), key=size)[:6]
 
     def value(self, expr: Expr) -> fmpq:
         if (found := self._values.get(expr)) is None:
             number = self.at.value(expr)
-            number = number if isinstance(number, Fraction) else approximate(number, 160)
+            if not isinstance(number, Fraction):
+                number, self._rounded = approximate(number, 160), True
             found = self._values[expr] = fmpq(number.numerator, number.denominator)
         return found
 
     def named(self, value: fmpq) -> Expr | None:
         """The symbol, abbreviation or bracket of the claim that has this value."""
-        return self._known.get(_key(value))
+        return self._known.get(key) if (key := _key(value)) else None
 
     def formula(self, value: fmpq) -> Expr | None:
         """A number, a monomial, or a named quantity or its reciprocal, that has this value."""
         if not value:
             return None
+        if self._rounded and abs(value) < 10**4:
+            near = Fraction(float(value)).limit_denominator(12)
+            if near and close(simple := fmpq(near.numerator, near.denominator), value):
+                value = simple
         if found := self._monomial(abs(value)):
             return found if value > 0 else Neg(found)
         for sign in (1, -1):
@@ -129,4 +135,7 @@ def product(factors: Iterable[Expr]) -> Expr:
 
 
 def _key(value: fmpq) -> str:
-    return f"{float(value):.9e}"
+    try:
+        return f"{float(value):.9e}"
+    except OverflowError:
+        return ""

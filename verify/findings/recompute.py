@@ -248,10 +248,10 @@ def _with_formula(heir: Assertion, suspect: Suspect, true: Expr, printed: Expr) 
     swaps = [(old, new) for old, new in ((true, printed), (printed, true)) if old in inside]
     swaps = [(old, new) for old, new in swaps if not isinstance(old, Num | Sym)]
     for old, new in swaps:
-        change = {old: new}.get
+        change = dict[Node, Node]({old: new}).get
         edited = replace(
             heir, **{key: rewritten(getattr(heir, key), change) for key in ("printed", "of", "iff")}
-        )  # type: ignore[arg-type]
+        )
         if whole := declared(edited, sources):
             yield Test(name, whole, cures=old is printed and len(swaps) == 1)
     relation = heir.printed

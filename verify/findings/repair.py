@@ -50,7 +50,8 @@ def repair(inquiry: Inquiry, reach: Reach) -> Repair | None:
     if not edge and not claim.iff and (found := repair_formulas(inquiry)):
         return found
     for edited, found in _edge_cases(inquiry, reach) if edge else _proposals(inquiry):
-        if not trivial(edited) and inquiry.proved(edited) and _can_hold(inquiry, edited):
+        proved = reach.restated and found.key == "given"
+        if not trivial(edited) and (proved or inquiry.proved(edited)) and _can_hold(inquiry, edited):
             return found
     return None
 
@@ -69,12 +70,12 @@ def _proposals(inquiry: Inquiry) -> Iterator[Proposal]:
         failed = [failure.obligation.goal for failure in inquiry.failures]
         yield from _relations(inquiry, "printed", claim.printed, failed)
         yield from _digits(inquiry)
+    if any(failure.obligation.label == "the field vanishes at the point" for failure in inquiry.failures):
+        return  # no type, and no condition worth printing, mends a point that is no equilibrium
     yield from _types(claim, weaker=False)
     yield from _counts(inquiry, 1)
     yield from _sectors(claim)
-    # No condition mends a claim about a point that is no equilibrium.
-    at_rest = not any(f.obligation.label == "the field vanishes at the point" for f in inquiry.failures)
-    if at_rest and (claim.iff or claim.kind == "stability"):
+    if claim.iff or claim.kind == "stability":
         yield from _conditions(inquiry)
     yield from _counts(inquiry, 2)
     yield from _types(claim, weaker=True)
@@ -194,7 +195,7 @@ def _conditions(inquiry: Inquiry) -> Iterator[Proposal]:
         says = f"{_direction(inquiry)}the right condition is" if claim.iff else "it holds exactly when"
         yield (
             replace(claim, iff=condition),
-            Repair(f"{says} {new}", "iff", new, claim.iff and text(claim.iff), new),
+            Repair(f"{says} {new}", "iff", new, text(claim.iff) if claim.iff else None, new),
         )
 
 

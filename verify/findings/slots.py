@@ -72,7 +72,7 @@ class Slot:
         outer = self.parent.wanted(true)
         if outer is None or isinstance(self.parent.node, Pow | Call):
             return None
-        return _undone(self.parent.node, self.index, outer, lambda part: part)  # type: ignore[no-any-return]
+        return _undone(self.parent.node, self.index, outer, lambda part: part)
 
     def words(self) -> str:
         """The term that holds this place, as a referee would point to it."""
