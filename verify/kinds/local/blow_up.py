@@ -14,6 +14,7 @@ import symengine as se
 from symengine import Basic
 
 from verify.kinds.local.cases import Oracle
+from verify.kinds.local.coefficients import tidy
 from verify.kinds.local.directions import Powers, positive_roots
 from verify.kinds.local.picture import Ray, Tour, Turn, Unclear, retraced
 from verify.kinds.local.series import NIL, UNIT, Exponents, Field, Series, Truncated
@@ -35,7 +36,7 @@ class Term:
 
     def across(self, slope: Basic) -> Basic:
         """Its part in the growth rate of y/x^slope."""
-        return se.expand(self.b - slope * self.a)
+        return tidy(self.b - slope * self.a)
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Chart:
         oracle, found = self.oracle, False
         points = list(dict.fromkeys((*p.points, *q.points)))
         while points and not found:
-            group = oracle.least(points, lambda e: se.expand(e[0] + slope * e[1]))
+            group = oracle.least(points, lambda e: tidy(e[0] + slope * e[1]))
             points = [e for e in points if e not in group]
             while group:
                 alike = oracle.least(group, lambda e: e[1])
@@ -156,7 +157,7 @@ class Chart:
 
     def _radial(self, face: Sequence[Term], height: Basic) -> int:
         terms = (term.a * height ** (term.j - face[-1].j) for term in face)
-        return self.oracle.sign(se.expand(se.Add(NIL, *terms)))
+        return self.oracle.sign(se.Add(NIL, *terms))
 
     def _slow(self, slope: Basic, height: Basic) -> int:
         """The sign of x' on a centre manifold, if the first terms of x' give it."""
@@ -187,8 +188,8 @@ class Chart:
         """The least slope past `beyond` at which a term, zero or not, catches up with the vertex."""
         oracle = self.oracle
         lower = (e for e in (*self.p.points, *self.q.points) if oracle.sign(e[1] - vertex.j) < 0)
-        slopes = dict.fromkeys(se.expand((i - vertex.i) / (vertex.j - j)) for i, j in lower)
-        later = [slope for slope in slopes if oracle.sign(se.expand(slope - beyond)) > 0]
+        slopes = dict.fromkeys(tidy((i - vertex.i) / (vertex.j - j)) for i, j in lower)
+        later = [slope for slope in slopes if oracle.sign(slope - beyond) > 0]
         return oracle.least(later, lambda slope: slope)[0] if later else None
 
     def _next_edge(self, vertex: Term, slope: Basic) -> Basic | None:

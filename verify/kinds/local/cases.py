@@ -15,6 +15,7 @@ from symengine import Basic
 
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import truth
+from verify.kinds.local.coefficients import tidy
 from verify.language.printing import text
 from verify.language.tree import ZERO, Expr, Operator, Rel, symbols
 from verify.obligations import Scope, Unsupported
@@ -28,6 +29,8 @@ Signs = frozenset[int]
 
 MAX_CASES = 150
 SECONDS = 20.0
+SECONDS_PER_CASE = 8.0
+"""So that one case that blow-ups never resolve leaves time for the others."""
 SECONDS_PER_SIGN = 1.5
 ANY, NONZERO = frozenset((-1, 0, 1)), frozenset((-1, 1))
 OPERATORS: dict[Signs, Operator] = {
@@ -54,7 +57,7 @@ class Oracle:
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
-        self.effort = Effort.lasting(SECONDS)
+        self._whole = Effort.lasting(SECONDS)
         self.translator = Translator(scope.names)
         self.translator.define(definitions(scope.hypotheses))
         self._trees: dict[Basic, Expr] = {}
@@ -64,6 +67,7 @@ class Oracle:
 
     def _begin(self, script: list[Signs]) -> None:
         self._script = script
+        self.effort = Effort.lasting(min(SECONDS_PER_CASE, self._whole.left()))
         self._forks: tuple[Rel, ...] = ()
         self._relied: dict[Basic, Signs] = {}
 
@@ -73,7 +77,7 @@ class Oracle:
         for count in range(MAX_CASES + 1):
             if not self._pending:
                 return
-            if count == MAX_CASES or self.effort.left() <= 0:
+            if count == MAX_CASES or self._whole.left() <= 0:
                 yield Case((), (), Unsupported("the picture splits into too many cases"))
                 return
             self._begin(self._pending.pop())
@@ -103,7 +107,7 @@ class Oracle:
 
     def surely(self, value: Basic, *signs: int) -> bool:
         """Whether the value is known to have one of these signs throughout the case. It never forks."""
-        possible = self._signs(value)
+        possible = self._signs(value := tidy(value))
         if possible <= set(signs):
             self._rely(value, possible)
         return possible <= set(signs)
@@ -112,7 +116,7 @@ class Oracle:
         """The items with the smallest key."""
         found: list[T] = []
         for item in likely_order(items, key):
-            order = self.sign(se.expand(key(item) - key(found[0]))) if found else -1
+            order = self.sign(key(item) - key(found[0])) if found else -1
             found = [item] if order < 0 else found + [item] * (order == 0)
         return found
 
@@ -132,7 +136,7 @@ class Oracle:
             self._relied[value] = signs
 
     def _choose(self, value: Basic, classes: Sequence[Signs]) -> Signs:
-        possible = self._signs(value)
+        possible = self._signs(value := tidy(value))
         first, *others = [signs & possible for signs in classes if signs & possible]
         if others:
             depth = len(self._forks)

@@ -47,9 +47,9 @@ class Question:
     backwards: bool = False
 
     def __call__(self, survey: Survey) -> Answer:
-        if self.name in ("approached", "unapproached") and self.sectors is None:
-            if variable := survey.monotone(-1 if self.backwards else 1):
-                return Answer(self.name == "unapproached", "a monotone coordinate", self._moving(variable))
+        about_approach = self.name in ("approached", "unapproached") and self.sectors is None
+        if about_approach and (variable := survey.monotone(-1 if self.backwards else 1)):
+            return Answer(self.name == "unapproached", "a monotone coordinate", self._moving(variable))
         picture = survey.picture(self.sectors is not None)
         answers = [] if self.sectors is None else [picture.has_sectors(self.sectors)]
         if self.name:
@@ -65,8 +65,8 @@ class Question:
             else ("positive", "increases", "tends to")
         )
         return (
-            f"The leading terms of {x}' are {sign}, so {x} {moves} along every interior orbit near the point. "
-            f"Since {x} = 0 at the point, no interior orbit {fate} it."
+            f"The leading terms of {x}' are {sign}, so {x} {moves} along every interior orbit near the "
+            f"point. Since {x} = 0 at the point, no interior orbit {fate} it."
         )
 
     def __str__(self) -> str:

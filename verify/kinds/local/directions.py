@@ -13,6 +13,7 @@ from symengine import Basic
 
 from verify.kernel.polynomials import real_roots
 from verify.kinds.local.cases import Oracle
+from verify.kinds.local.coefficients import tidy
 from verify.language.tree import Root
 from verify.obligations import Unsupported
 
@@ -28,7 +29,7 @@ def positive_roots(oracle: Oracle, powers: Powers) -> list[tuple[Basic, int]]:
     if len(powers) < 2:
         return []
     span = powers[0][0] - powers[-1][0]
-    shares = [_share(se.expand(j - powers[-1][0]), span) for j, _ in powers]
+    shares = [_share(tidy(j - powers[-1][0]), span) for j, _ in powers]
     degree = lcm(*(share.denominator for share in shares))
     if degree > MAX_DEGREE:
         raise Unsupported(_BEYOND)
@@ -39,9 +40,13 @@ def positive_roots(oracle: Oracle, powers: Powers) -> list[tuple[Basic, int]]:
     for factor, times in _factors(coefficients):
         for root in _real_roots(oracle, factor):
             if oracle.sign(root) > 0:
-                same = next((other for other in found if oracle.zero(se.expand(root - other))), root)
+                same = next((other for other in found if oracle.zero(root - other)), root)
                 found[same] = found.get(same, 0) + times
-    falling = sorted(found, key=cmp_to_key(lambda a, b: oracle.sign(se.expand(b - a))))
+
+    def larger_first(a: Basic, b: Basic) -> int:
+        return oracle.sign(b - a)
+
+    falling = sorted(found, key=cmp_to_key(larger_first))
     return [(root ** (degree / span), found[root]) for root in falling]
 
 
@@ -77,16 +82,14 @@ def _real_roots(oracle: Oracle, coefficients: list[Basic]) -> list[Basic]:
     if oracle.zero(coefficients[-1]):
         raise Unsupported(_BEYOND)
     if len(coefficients) == 2:
-        return [se.expand(-coefficients[0] / coefficients[1])]
+        return [tidy(-coefficients[0] / coefficients[1])]
     if any(all(oracle.surely(c, 0, sign) for c in coefficients) for sign in (1, -1)):
         return []
     if len(coefficients) == 3:
         c, b, a = coefficients
-        discriminant = se.expand(b * b - 4 * a * c)
+        discriminant = tidy(b * b - 4 * a * c)
         sign = oracle.sign(discriminant)
-        return [
-            se.expand((side * sign * se.sqrt(discriminant) - b) / (2 * a)) for side in (1, -1) if sign >= 0
-        ]
+        return [tidy((side * sign * se.sqrt(discriminant) - b) / (2 * a)) for side in (1, -1) if sign >= 0]
     if all(c.is_Rational for c in coefficients):  # irreducible, so its roots are simple
         scale = lcm(*(int(c.q) for c in coefficients))
         whole = tuple(int(c * scale) for c in coefficients)

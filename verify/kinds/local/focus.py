@@ -8,6 +8,7 @@ import symengine as se
 from symengine import Basic
 
 from verify.kinds.local.cases import Oracle
+from verify.kinds.local.coefficients import tidy
 from verify.kinds.local.expansion import keeps_sign
 from verify.kinds.local.series import NIL, Field, Series
 
@@ -18,6 +19,9 @@ LAST_DEGREE = 8
 def by_divergence(oracle: Oracle, field: Field, point: Sequence[Basic]) -> tuple[int, str] | None:
     """Area that always shrinks, grows or is kept, as it is or weighted by 1/(xy), settles every return."""
     divergence = field.f.derivative(0) + field.g.derivative(1)
+    if len(divergence.terms) <= 2:  # so few signs are worth a case each
+        for coefficient in divergence.terms.values():
+            oracle.sign(coefficient)
     candidates = [divergence]
     if all(oracle.surely(coordinate, 1) for coordinate in point):
         x, y = (Series.monomial(point[k]) + Series.monomial(1, 1 - k, k) for k in (0, 1))
@@ -49,7 +53,7 @@ def by_focal_values(oracle: Oracle, field: Field) -> int:
     V' is a focal value times a power of x, up to higher terms.
     """
     a, b, c, d = field.jacobian
-    k, field = se.expand(a * d - b * c), field.sheared(a, b)
+    k, field = tidy(a * d - b * c), field.sheared(a, b)
     function = Series.monomial(k, 2, 0) + Series.monomial(1, 0, 2)
     for n in range(3, LAST_DEGREE + 1):
         oracle.effort.check()
@@ -58,11 +62,11 @@ def by_focal_values(oracle: Oracle, field: Field) -> int:
         v = dict.fromkeys(range(-1, n + 2), NIL)
         for j in range(n, 0, -1):
             if j % 2 or n % 2 == 0:
-                v[j - 1] = se.expand((k * (j + 1) * v[j + 1] - rest[j]) / (n - j + 1))
+                v[j - 1] = tidy((k * (j + 1) * v[j + 1] - rest[j]) / (n - j + 1))
         if n % 2:
             for j in range(0, n, 2):
-                v[j + 1] = se.expand(((n - j + 1) * v[j - 1] + rest[j]) / (k * (j + 1)))
-        elif sign := oracle.sign(se.expand(rest[0] - k * v[1])):
+                v[j + 1] = tidy(((n - j + 1) * v[j - 1] + rest[j]) / (k * (j + 1)))
+        elif sign := oracle.sign(rest[0] - k * v[1]):
             return sign
         function += Series.of(((se.Integer(n - j), se.Integer(j)), v[j]) for j in range(n + 1))
     return 0

@@ -108,7 +108,7 @@ class Picture:
             start = tour.index(self.rays[0])
             tour = tour[start:] + tour[: start + 1]
         senses = [next(run).sense for _, run in groupby(tour, type)]  # type: ignore[union-attr]
-        found = []
+        found: list[str] = []
         for first, turn, second in zip(senses[::2], senses[1::2], senses[2::2], strict=False):
             source = first if turn > 0 else second
             kind = "parabolic" if first == second else "hyperbolic" if source == IN else "elliptic"

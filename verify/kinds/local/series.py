@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import symengine as se
 from symengine import Basic
 
+from verify.kinds.local.coefficients import tidy
 from verify.obligations import Unsupported
 
 Exponents = tuple[Basic, Basic]
@@ -23,12 +24,12 @@ class Truncated(Unsupported):
 
 
 def _divides(low: Exponents, high: Exponents) -> bool:
-    gaps = (high[0] - low[0], high[1] - low[1])
+    gaps = (tidy(high[0] - low[0]), tidy(high[1] - low[1]))
     return all(gap.is_Rational and int(gap.p) >= 0 for gap in gaps)
 
 
 def _sum(first: Exponents, second: Exponents) -> Exponents:
-    return first[0] + second[0], first[1] + second[1]
+    return tidy(first[0] + second[0]), tidy(first[1] + second[1])
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Series:
         for exponents, coefficient in terms:
             collected.setdefault(exponents, []).append(coefficient)
         sums = (
-            (exponents, se.expand(se.Add(*parts)))
+            (exponents, tidy(se.Add(*parts)))
             for exponents, parts in collected.items()
             if not any(_divides(error, exponents) for error in kept)
         )
@@ -55,7 +56,7 @@ class Series:
 
     @staticmethod
     def monomial(coefficient: Basic | int, i: Basic | int = 0, j: Basic | int = 0) -> Series:
-        return Series.of([((se.expand(i), se.expand(j)), coefficient)])
+        return Series.of([((tidy(i), tidy(j)), coefficient)])
 
     @property
     def points(self) -> tuple[Exponents, ...]:
@@ -134,14 +135,14 @@ class Series:
     def about(self, height: Basic, slope: Basic, order: int) -> Series:
         """With y = height x^slope + z, as a series in x and z, where z is much less than x^slope."""
         terms = []
-        errors = [(se.expand(i + slope * j), NIL) for i, j in self.errors]
+        errors = [(tidy(i + slope * j), NIL) for i, j in self.errors]
         for (i, j), coefficient in self.terms.items():
             whole = j.is_Integer and j >= 0
             for k in range(int(j) + 1 if whole else order):
-                exponents = (se.expand(i + slope * (j - k)), se.Integer(k))
+                exponents = (tidy(i + slope * (j - k)), se.Integer(k))
                 terms.append((exponents, coefficient * binomial(j, k) * height ** (j - k)))
             if not whole:
-                errors.append((se.expand(i + slope * (j - order)), se.Integer(order)))
+                errors.append((tidy(i + slope * (j - order)), se.Integer(order)))
         return Series.of(terms, errors)
 
 

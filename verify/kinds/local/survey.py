@@ -6,8 +6,6 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TypeVar
 
-import symengine as se
-
 from verify.kinds.common import Site, need
 from verify.kinds.local import focus
 from verify.kinds.local.blow_up import Names, quadrant
@@ -21,7 +19,7 @@ T = TypeVar("T")
 ORDERS = (4, 8)
 """How far functions other than polynomials and their quotients are expanded, at first and if need be."""
 
-LINEAR = "the eigenvalues (Hartman-Grobman and the stable manifold theorem)"
+LINEAR = "linearisation"
 BLOW_UP = "weighted blow-up along the Newton polygon"
 
 
@@ -79,7 +77,7 @@ class Survey:
         return replace(picture, drift=sense)
 
     def _hyperbolic_on_axis(self) -> Picture | None:
-        """The picture if the edges are invariant, so that the eigenvalues are on the diagonal, and not zero."""
+        """The picture if the edges are invariant and the eigenvalues, then on the diagonal, are not zero."""
         oracle, field = self.oracle, self.field
         for k, rate in enumerate((field.f, field.g)):
             off = [e for e in rate.points if e[k] == 0 and not self.free[k]]
@@ -102,7 +100,7 @@ class Survey:
     def _inside(self, sectors: bool) -> Picture:
         oracle = self.oracle
         a, b, c, d = self.field.jacobian
-        determinant = oracle.sign(se.expand(a * d - b * c))
+        determinant = oracle.sign(a * d - b * c)
         if determinant < 0:
             stable, unstable = Ray(IN, where="on the stable manifold"), Ray(OUT, where="on the unstable one")
             return Picture([stable, Turn(1), unstable, Turn(-1)] * 2, True, LINEAR)
@@ -111,7 +109,7 @@ class Survey:
                 return self._weak_focus()
             if not sectors:
                 return Picture([Unclear("a node was not told from a focus", hides=True)], True, LINEAR, trace)
-            spirals = oracle.sign(se.expand((a - d) ** 2 + 4 * b * c)) < 0
+            spirals = oracle.sign((a - d) ** 2 + 4 * b * c) < 0
             return Picture([Turn(1)] if spirals else [Ray(trace), Turn(1)], True, LINEAR, trace)
         if oracle.zero(a) or oracle.zero(b):
             picture = self._blown_up(self.field, self._names(), whole=True)
