@@ -40,7 +40,9 @@ def test_closed_statements(statement, expected):
     assert truth(read(statement, NAMES), at()) is expected
 
 
-@pytest.mark.parametrize("formula", ["x^2/x", "0 * log(x)", "x^x", "(x - 1)^(1/3)", "sqrt(x - 1)^2", "x^(-1)"])
+@pytest.mark.parametrize(
+    "formula", ["x^2/x", "0 * log(x)", "x^x", "(x - 1)^(1/3)", "sqrt(x - 1)^2", "x^(-1)"]
+)
 def test_undefined_as_written(formula):
     with pytest.raises(Undefined):
         at(x=0).value(read(formula, NAMES))
