@@ -1,0 +1,181 @@
+"""The boundary of the orthant: whether it repels the orbits inside, or attracts one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import combinations
+
+import symengine as se
+
+from verify.audit.model import Point
+from verify.kinds.common import Site, total
+from verify.kinds.longterm.setting import Lemma, Setting, defined
+from verify.kinds.longterm.terms import summands
+from verify.kinds.spectrum import Spectrum, is_
+from verify.language.printing import text
+from verify.language.tree import ONE, ZERO, And, Diff, Expr, Not, Or, Rel, Statement, Sym
+from verify.obligations import Obligation, Route
+from verify.provers.lowering.translate import singular
+
+
+def is_at(names: Sequence[str], point: Point) -> Statement:
+    return And(tuple(Rel(Sym(x), "=", to) for x, to in zip(names, point, strict=True)))
+
+
+class Orthant:
+    """The field with its denominators cleared, which has the same orbits and extends to the boundary.
+
+    Each rate is written x^order times a `growth`. The variables in `signed` are kept positive.
+    """
+
+    def __init__(self, setting: Setting, signed: Sequence[str]) -> None:
+        self.setting, self.signed, terms = setting, signed, setting.terms
+        self.open = setting.states(*(is_(Sym(x), ">") for x in signed))
+        self.closed = setting.states(*(is_(Sym(x), ">=") for x in signed))
+        rates = [summands(terms.value(f)) for f in setting.system.field]
+        whole = setting.holds(Obligation("", self.closed, defined(*setting.system.field)))
+        scale = se.S.One if whole else terms.denominator(term for rate in rates for term in rate)
+        self.scale = terms.tree(scale)
+        self.order: dict[str, int] = {}
+        self.growth: dict[str, Expr] = {}
+        for x, rate in zip(setting.variables, rates, strict=True):
+            parts = [term for part in rate for term in summands(part * scale)]
+            order = min((self._order(term, x) for term in parts), default=0) if x in signed else 0
+            self.order[x] = order
+            self.growth[x] = terms.tree(sum((term / terms.symbols[x] ** order for term in parts), se.S.Zero))
+        field = tuple(Sym(x) ** k * self.growth[x] if k else self.growth[x] for x, k in self.order.items())
+        self.system = replace(setting.system, field=field)
+
+    def _order(self, term: se.Basic, x: str) -> int:
+        symbol, order = self.setting.terms.symbols[x], 0
+        exponent = (
+            term.as_powers_dict().get(symbol, se.S.Zero)
+            if term.is_Mul or term.is_Pow
+            else se.S.One * int(term == symbol)
+        )
+        for part in summands(exponent):
+            order += max(int(part), 0) if part.is_Number else 0
+        return order
+
+    @cached_property
+    def extends(self) -> Lemma | None:
+        """The cleared field is continuous up to the boundary, and no orbit reaches that in finite time."""
+        setting = self.setting
+        pairs = zip(setting.system.field, self.system.field, strict=True)
+        same = And(tuple(Rel(self.scale * f, "=", cleared) for f, cleared in pairs))
+        needs = [
+            Obligation("the field extends to the boundary", self.closed, defined(*self.growth.values())),
+            Obligation("the change of time is positive", self.open, is_(self.scale, ">")),
+            Obligation("the rates factor as stated", self.open, same),
+            setting.smooth(self.open),
+        ]
+        for x in self.signed:
+            if not self.order[x]:
+                inward = is_(self.growth[x], ">" if singular(self.growth[x]) else ">=")
+                needs.append(Obligation(f"{x} stays positive", self.closed.given(is_(Sym(x), "=")), inward))
+        words = (
+            f"Multiplied by {text(self.scale)}, the field has the same orbits and extends to the boundary."
+        )
+        return setting.lemma("" if self.scale == ONE else words, *needs)
+
+    def repels_in_the_plane(self, spared: Point | None = None) -> Lemma | None:
+        """At each equilibrium on an axis, but for `spared`, a variable that is 0 there grows nearby.
+
+        A limit set within the axes consists of equilibria, as the axes hold no loop; so there is none.
+        """
+        invades = [And((is_(Sym(x), "="), is_(self.growth[x], ">"))) for x in self.signed]
+        goal = Or((*invades, *([is_at(self.setting.variables, spared)] if spared else [])))
+        needs = [
+            Obligation(
+                f"the equilibria with {x} = 0 repel",
+                self.closed.given(is_(Sym(x), "="), Site(self.system).rests),
+                goal,
+            )
+            for x in self.signed
+        ]
+        other = "other " if spared else ""
+        words = (
+            f"Near each {other}equilibrium on the axes, if there is any, a variable that vanishes at it "
+            "increases, so no orbit from inside tends to it."
+        )
+        return self.setting.lemma(words if needs else "", *needs)
+
+    def repels_on_average(self) -> Lemma | None:
+        """Average Lyapunov functions for Lotka-Volterra systems, where time averages are equilibria.
+
+        Either the product of all variables serves, or the variables one after another, each on the part of
+        the boundary where those before it are present.
+        """
+        setting, names = self.setting, self.setting.variables
+        if any(order != 1 for order in self.order.values()):
+            return None
+        affine = And(
+            tuple(is_(Diff(Diff(g, x), y), "=") for g in self.growth.values() for x in names for y in names)
+        )
+        lemma = setting.lemma("", Obligation("the rates per head are affine", self.closed, affine))
+        if not lemma:
+            return None
+        present: list[str] = []
+        while pending := [x for x in names if x not in present]:
+            groups = (*([x] for x in pending), pending)
+            found = next(((g, step) for g in groups if (step := self._invades(g, present))), None)
+            if found is None:
+                return None
+            present, lemma = present + found[0], lemma + found[1]
+        return lemma
+
+    def _invades(self, group: Sequence[str], present: Sequence[str]) -> Lemma | None:
+        names, product = self.setting.variables, "*".join(group)
+        needs = []
+        for absent in _subsets([x for x in names if x not in present]):
+            if set(absent) & set(group):
+                zeros = [is_(Sym(x), "=") for x in absent]
+                rest = [
+                    h for x in names if x not in absent for h in (is_(Sym(x), ">"), is_(self.growth[x], "="))
+                ]
+                label = f"{product} grows at the equilibria without {', '.join(absent)}"
+                goal = is_(total(self.growth[x] for x in group), ">")
+                needs.append(Obligation(label, self.setting.states(*zeros, *rest), goal))
+        among = f" with {', '.join(present)} present" if present else ""
+        words = (
+            f"The logarithm of {product} has a positive rate at every equilibrium{among} where {product} = 0."
+        )
+        return self.setting.lemma(words, *needs)
+
+
+def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    for size in range(len(names), 0, -1):
+        yield from combinations(names, size)
+
+
+def trap(setting: Setting, point: Point, absent: Sequence[str]) -> tuple[Statement, str]:
+    """A condition under which a positive orbit tends to a point of the boundary, and the reason.
+
+    The field must be analytic. Where the faces are invariant, the stable manifold crosses them if the
+    absent variables all decay, whatever happens within them.
+    """
+    site, names = Site(setting.system, point), setting.variables
+    rates, terms = dict(zip(names, setting.system.field, strict=True)), setting.terms
+    if all(terms.tidy(terms.value(rates[x]).subs({terms.symbols[x]: 0})) == ZERO for x in absent):
+        decay = And(tuple(is_(site.here(Diff(rates[x], x)), "<") for x in absent))
+        why = f"the rate per head of {' and '.join(absent)} is negative there"
+        return And((site.rests, decay)), why
+    attracts = Spectrum(site, setting.states()).attractor
+    return And((site.rests, attracts)), "all its eigenvalues have negative real parts"
+
+
+def traps(setting: Setting, spared: Point | None = None) -> Iterator[Route]:
+    """Boundary equilibria, other than `spared`, that attract a positive orbit."""
+    names = setting.variables
+    for absent in _subsets(names) if setting.analytic and setting.fills_orthant else ():
+        point = tuple(ZERO if x in absent else Sym(x) for x in names)
+        condition, why = trap(setting, point, absent)
+        place = [is_(Sym(x), "=" if x in absent else ">") for x in names]
+        scope = setting.moving(*place, condition, *([Not(is_at(names, spared))] if spared else []))
+        reason = (
+            f"The witness is an equilibrium with {' = '.join(absent)} = 0, and {why}, "
+            "so an orbit of positive states tends to it."
+        )
+        yield Route("the stable manifold theorem", scope=scope, reason=reason)

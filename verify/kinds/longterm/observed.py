@@ -1,0 +1,76 @@
+"""Numerical evidence from a spread of orbits, where no exact argument applies."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import product
+from typing import TYPE_CHECKING, Literal
+
+from verify.kernel.evaluate import Evaluator
+from verify.kernel.truth import admits
+from verify.kinds import specimens
+from verify.kinds.longterm.setting import Setting
+from verify.kinds.specimens import Specimen, spelled
+from verify.obligations import Observation, Scope
+
+if TYPE_CHECKING:
+    from verify.provers.orbits import Fate
+
+Reading = tuple[Literal["for", "against", "inconclusive"], str]
+"""What one orbit says about a claim, and what it does, as the end of a sentence."""
+
+METHOD = "integration of orbits"
+ORBITS, SPECIMENS = 12, 4
+_LEVELS = [Fraction(v) for v in ("7/10", "1/13", "3", "41", "1/90", "29/100", "450", "0", "-3/5", "-17")]
+
+
+def described(fate: Fate) -> str:
+    if fate.equilibrium:
+        return f"tends to ({', '.join(f'{x:.6g}' for x in fate.equilibrium.point)})"
+    if fate.cycle:
+        return f"tends to a cycle of period {fate.cycle.period:.6g}"
+    if fate.kind == "boundary":
+        return "approaches the boundary"
+    return "grows without bound" if fate.kind == "infinity" else "did not settle"
+
+
+def observe(setting: Setting, read: Callable[[Fate, Specimen], Reading], seconds: float) -> Observation:
+    """One orbit can speak against a claim. Orbits speak for it only if the parameters have no other values."""
+    from verify.provers.orbits import long_run
+
+    deadline = time.monotonic() + seconds
+    tried, complete = specimens.every(setting.parameters)
+    tried = tried if complete else [specimen for _, specimen in setting.pinned(SPECIMENS)]
+    outcomes = []
+    for index, specimen in enumerate(tried):
+        share = (deadline - time.monotonic()) / (len(tried) - index)
+        for fate in long_run(setting.system, specimen.values, _starts(setting, specimen), share):
+            outcome, does = read(fate, specimen)
+            if outcome == "against":
+                start = dict(zip(setting.variables, fate.start, strict=True))
+                at = f", at {spelled(specimen.values)}," if specimen.values else ""
+                reason = f"The orbit from {spelled(start)}{at} {does}."
+                return Observation("against", METHOD, reason, specimen.values | start)
+            outcomes.append(outcome)
+    agreeing = outcomes.count("for")
+    if complete and outcomes and agreeing == len(outcomes):
+        reason = f"Each of {agreeing} orbits from across the region settles as claimed."
+        return Observation("for", METHOD, reason, {"orbits": agreeing})
+    reason = f"Of {len(outcomes)} orbits followed, {agreeing} settled as claimed and none contradicted it."
+    return Observation("inconclusive", METHOD, reason)
+
+
+def _starts(setting: Setting, specimen: Specimen) -> list[list[float]]:
+    """Points of a grid, spread evenly over those in the region. No two coordinates are equal, for symmetry's sake."""
+    names, region = setting.variables, Scope((), setting.start, setting.system.field)
+    levels = _LEVELS[: max(2, round(3000 ** (1 / len(names))))]
+    axes = [[level * Fraction(17 + 2 * index, 17) for level in levels] for index in range(len(names))]
+    found = [
+        [float(x) for x in state]
+        for state in product(*axes)
+        if admits(region, Evaluator({**specimen.at.values, **dict(zip(names, state, strict=True))}))
+    ]
+    count = min(ORBITS, len(found))
+    return [found[index * (len(found) - 1) // max(count - 1, 1)] for index in range(count)]

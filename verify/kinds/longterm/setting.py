@@ -1,0 +1,265 @@
+"""A system, the states that its orbits start from, and a region that they are known not to leave."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from verify.audit.model import Assertion, System
+from verify.kinds import specimens
+from verify.kinds.common import Site, need, scope_of
+from verify.kinds.invariant import Face, Flow, faces, invariance
+from verify.kinds.longterm.terms import Terms
+from verify.kinds.specimens import Specimen
+from verify.kinds.spectrum import is_
+from verify.language.tree import (
+    ONE,
+    ZERO,
+    And,
+    Call,
+    Defined,
+    Diff,
+    Div,
+    Expr,
+    Num,
+    Pow,
+    Rel,
+    Statement,
+    Subs,
+    Sym,
+    children,
+    formulas,
+    literal_integer,
+    symbols,
+    walk,
+)
+from verify.obligations import Obligation, Route, Scope, Unsupported, conjuncts
+from verify.provers.decide import proves
+from verify.provers.effort import Effort, OutOfTime
+from verify.provers.lowering.translate import singular
+from verify.results import Step
+
+ATTEMPT, SEARCH = 5, 25
+"""Seconds for one attempt at an ingredient, and for a whole search. Rounds normally end them sooner."""
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """Part of an argument: what must be proved, and what the reader is told."""
+
+    obligations: tuple[Obligation, ...] = ()
+    words: tuple[str, ...] = ()
+
+    def __add__(self, other: Lemma) -> Lemma:
+        return Lemma(
+            tuple(dict.fromkeys(self.obligations + other.obligations)),
+            tuple(dict.fromkeys(self.words + other.words)),
+        )
+
+    def route(self, theorem: str, reason: str = "", scope: Scope | None = None) -> Route:
+        return Route(theorem, self.obligations, scope, tuple(map(Step, self.words)), reason)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """Constraints that every orbit obeys at all positive times, and why."""
+
+    signs: dict[str, Face]
+    others: tuple[Face, ...] = ()
+    lemma: Lemma = Lemma()
+
+    @property
+    def faces(self) -> list[Face]:
+        return [*self.signs.values(), *self.others]
+
+    def positive(self, x: str) -> bool:
+        return x in self.signs and self.signs[x].strict
+
+
+def sign_face(x: str, strict: bool) -> Face:
+    return Face(Sym(x), strict, f"{x} > 0" if strict else f"{x} >= 0")
+
+
+def signed_variable(statement: Statement) -> str | None:
+    """x, if the statement is x > 0 or x >= 0."""
+    match statement:
+        case Rel(Sym(x), ">" | ">=", Num(value)) | Rel(Num(value), "<" | "<=", Sym(x)) if value == 0:
+            return x
+    return None
+
+
+def defined(*exprs: Expr) -> Statement:
+    return And(tuple(map(Defined, exprs)))
+
+
+@dataclass(frozen=True)
+class Setting:
+    system: System
+    parameters: Scope
+    start: tuple[Statement, ...]
+    """What is said of the states that orbits start from."""
+    _tried: dict[tuple[Scope, Statement], bool] = field(default_factory=dict, compare=False)
+
+    @staticmethod
+    def of(claim: Assertion, region: Sequence[Statement]) -> Setting:
+        system = need(claim.system)
+        states = frozenset(system.variables)
+        if states & symbols(*(claim.at or ())):
+            raise Unsupported("`at` must not use the state variables: give its coordinates other names")
+        point = Site.of(claim).written if claim.at else ()
+        hints = symbols(*filter(None, (claim.function, claim.multiplier)))
+        whole = scope_of(claim, *system.field, *region, *point, also=states | hints)
+        said = conjuncts(*whole.declarations(), *whole.hypotheses, *region)
+        parameters = Scope(
+            tuple(pair for pair in whole.signs if pair[0] not in states),
+            tuple(h for h in conjuncts(*whole.hypotheses, *region) if not symbols(h) & states),
+            tuple(dict.fromkeys(p for f in formulas(*whole.written) for p in _constant_parts(f, states))),
+        )
+        return Setting(system, parameters, tuple(dict.fromkeys(h for h in said if symbols(h) & states)))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.system.variables
+
+    @property
+    def analytic(self) -> bool:
+        """Without roots and absolute values, the field is analytic, on an open set."""
+        return not any(map(singular, self.system.field))
+
+    @property
+    def fills_orthant(self) -> bool:
+        """Whether every positive state is a start."""
+        return all(map(signed_variable, self.start))
+
+    def states(self, *conditions: Statement) -> Scope:
+        """The states that meet the conditions, whether or not the field is defined there."""
+        return self.parameters.covering(*map(Sym, self.variables)).given(*conditions)
+
+    def moving(self, *conditions: Statement) -> Scope:
+        """The states that meet the conditions and can lie on an orbit."""
+        return self.states(*conditions).defining(*self.system.field)
+
+    @property
+    def scope(self) -> Scope:
+        return self.moving(*self.start)
+
+    def given(self, *hypotheses: Statement) -> Setting:
+        return replace(self, parameters=self.parameters.given(*hypotheses))
+
+    def pinned(self, count: int) -> Iterator[tuple[Setting, Specimen]]:
+        """The setting at some admissible values of the parameters, simple ones first."""
+        scope = self.parameters
+        found, complete = specimens.every(scope)
+        if not complete:
+            found += specimens.simple(scope, count - count // 2) + specimens.scattered(scope, count // 2)
+        for specimen in specimens.distinct(found):
+            yield self.given(*specimen.pins()), specimen
+
+    @cached_property
+    def terms(self) -> Terms:
+        return Terms(self.states(), self.variables)
+
+    @cached_property
+    def effort(self) -> Effort:
+        return Effort.lasting(SEARCH)
+
+    def holds(self, *obligations: Obligation, rounds: int = 2) -> bool:
+        """Whether a modest attempt proves them all. It only guides the search: the engine proves them anew."""
+        for o in obligations:
+            if (o.scope, o.goal) not in self._tried:
+                self.effort.check()
+                try:
+                    self._tried[o.scope, o.goal] = proves(o.scope, o.goal, Effort.lasting(ATTEMPT), rounds)
+                except OutOfTime:
+                    self._tried[o.scope, o.goal] = False
+            if not self._tried[o.scope, o.goal]:
+                return False
+        return True
+
+    def lemma(self, words: str, *obligations: Obligation) -> Lemma | None:
+        return Lemma(obligations, (words,) if words else ()) if self.holds(*obligations) else None
+
+    def keeps(self, region: Sequence[Face]) -> Lemma | None:
+        """Why no orbit leaves the region."""
+        flow = Flow(Assertion("invariant", system=self.system))
+        flow.scope = self.moving()
+        self.effort.check()
+        try:
+            route = invariance(flow, region, ATTEMPT)
+        except OutOfTime:
+            return None
+        words = f"No orbit leaves the region {', '.join(face.name for face in region)}."
+        return route and Lemma(route.obligations, (words,) if region else ())
+
+    def smooth(self, scope: Scope, *more: Expr) -> Obligation:
+        exprs = (*self.system.field, *more)
+        slopes = [Diff(Diff(f, x), x) for f in exprs if singular(f) for x in self.variables]
+        return Obligation("the formulas are smooth in the region", scope, defined(*exprs, *slopes))
+
+    @cached_property
+    def orthant(self) -> Domain:
+        """The signs that the variables start with and keep."""
+        starts = {x: found for x in self.variables if (found := self._starting_sign(x))}
+        strict = {x: face for x, (face, _) in starts.items()}
+        weak = {x: sign_face(x, False) for x in strict}
+        alone = ({x: face} for option in (strict, weak) for x, face in option.items())
+        signs, lemma = dict[str, Face](), Lemma()
+        for more in (strict, weak, *alone):
+            if more.keys() - signs.keys() and (kept := self.keeps(list((more | signs).values()))):
+                signs, lemma = more | signs, kept
+        lemma += Lemma(tuple(starts[x][1] for x in signs))
+        for x, rate in zip(self.variables, self.system.field, strict=True):
+            if x in signs and not signs[x].strict:
+                on_face = self.states(*(face.closure for face in signs.values()), is_(Sym(x), "="))
+                inward = Obligation(f"{x} grows where it is 0", on_face, is_(rate, ">"))
+                if entering := self.lemma(f"{x} is positive at all positive times.", inward):
+                    signs[x], lemma = sign_face(x, True), lemma + entering
+        return Domain(signs, (), lemma)
+
+    def _starting_sign(self, x: str) -> tuple[Face, Obligation] | None:
+        for face in (sign_face(x, True), sign_face(x, False)):
+            if self.holds(starts := Obligation(f"orbits start with {face.name}", self.scope, face.inside)):
+                return face, starts
+        return None
+
+    @cached_property
+    def domain(self) -> Domain:
+        """The orthant, cut down by those of the claim's own constraints that orbits keep."""
+        orthant = self.orthant
+        own = list(faces_among(h for h in self.start if not signed_variable(h)))
+        own = [face for face in own if self._polynomial(face.g)]
+        for others in [own, *([face] for face in own if len(own) > 1)] if own else []:
+            if kept := self.keeps([*orthant.faces, *others]):
+                return Domain(orthant.signs, tuple(others), orthant.lemma + kept)
+        return orthant
+
+    def _polynomial(self, expr: Expr) -> bool:
+        """Only then is a constraint sure to be defined at the limits of the states that meet it."""
+
+        def risky(part: object) -> Expr:
+            match part:
+                case Div(_, inner) | Call(_, inner):
+                    return inner
+                case Pow(_, exponent) if (n := literal_integer(exponent)) is None or n < 0:
+                    return part
+            return ZERO
+
+        return symbols(*map(risky, walk(expr))).isdisjoint(self.variables)
+
+
+def faces_among(statements: Iterable[Statement]) -> Iterator[Face]:
+    for statement in statements:
+        if isinstance(statement, Rel) and statement.op not in ("!=", "~="):
+            yield from faces([statement])
+
+
+def _constant_parts(expr: Expr, states: frozenset[str]) -> Iterator[Expr]:
+    """Formulas in the parameters alone that are defined whenever `expr` is defined at some state."""
+    if not symbols(expr) & states:
+        yield from () if isinstance(expr, Sym | Num) else (expr,)
+    elif not isinstance(expr, Subs | Diff):
+        if isinstance(expr, Div) and not symbols(expr.bottom) & states:
+            yield ONE / expr.bottom
+        for child in formulas(*children(expr)):
+            yield from _constant_parts(child, states)
