@@ -74,6 +74,7 @@ def test_a_slip_is_named_and_its_repair_is_proved_when_read_back(printed, says):
     [
         ("printed = '-a v < 0'", "printed", "-a*v <= 0"),
         ("printed = 'a + v < 0'", "printed", "a + v > 0"),
+        ("printed = 'x > 0 or x < 0'", "given", "x != 0"),
         ("printed = 'diff(u^a, u) = a u^a'; given = ['u > 0']", "printed", "diff(u^a, u) = a*u^(a - 1)"),
         ("printed = 'diff(exp(-a x), x) = -a exp(a x)'", "printed", "diff(exp(-a*x), x) = -a*exp(-a*x)"),
         ("printed = 'subs(a/(x + c), x, b) = a/b'", "printed", "subs(a/(x + c), x, b) = a/(b + c)"),

@@ -15,6 +15,7 @@ from verify.findings.probe import Probe, general_point
 from verify.findings.trees import alike, computed, redefined, rewritten
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown
+from verify.kernel.truth import SIGNS
 from verify.kinds.common import Site, localised, total
 from verify.kinds.matrices import trace
 from verify.language.printing import text
@@ -131,13 +132,14 @@ def _printed(claim: Assertion) -> Node:
 
 
 def trivial(claim: Assertion) -> bool:
-    """Whether a statement has come to compare a formula with itself, repeat a condition, or allow every case."""
+    """Whether a statement now compares a formula with itself, repeats a condition, or allows every case."""
     if not isinstance(claim.printed, Statement):
         return False
     relations = [atom for atom in atoms(claim.printed) if isinstance(atom, Rel)]
     conditions = conjuncts(*claim.given, *filter(None, [claim.iff]))
     repeats = all(any(alike(part, c) for c in conditions) for part in conjuncts(claim.printed))
-    exhaustive = isinstance(claim.printed, Or) and len({(r.left, r.right) for r in relations}) == 1
+    one_pair = isinstance(claim.printed, Or) and len({(r.left, r.right) for r in relations}) == 1
+    exhaustive = one_pair and len({sign for r in relations for sign in SIGNS.get(r.op, ())}) == 3
     return repeats or exhaustive or all(alike(relation.left, relation.right) for relation in relations)
 
 
