@@ -96,7 +96,8 @@ def test_attraction_at_a_corner_agrees_with_integration(seed):
 
     escapes.terminal = True
     ends = [
-        solve_ivp(logarithmic, (0, 60), [-8, -8 + s], events=escapes).y[:, -1] for s in (-2, -0.3, 0.4, 2)
+        solve_ivp(logarithmic, (0, 60), [-8, -8 + s], events=escapes, max_step=1).y[:, -1]
+        for s in (-2, -0.3, 0.4, 2)
     ]
     assert picture(f, g, real="").stable(IN) == all(end.max() < -10 for end in ends)
 

@@ -10,11 +10,12 @@ from verify.kinds.common import Criterion, Site, characterised, localised, scope
 from verify.kinds.local.cases import Case, Oracle
 from verify.kinds.local.picture import IN, OUT, Picture
 from verify.kinds.local.survey import Survey, surveyed
-from verify.language.tree import And, Not, Or, Statement
+from verify.language.tree import And, Not, Or, Rel, Statement
 from verify.obligations import Argument, Scope, Unsupported
 from verify.results import Step
 
 MAX_ROWS = 12
+MAX_FORMULA = 160
 
 
 def _negated(answer: bool | None) -> bool | None:
@@ -103,6 +104,10 @@ class Study:
     def methods(self) -> str:
         return ", ".join(dict.fromkeys(c.outcome.method for c in self.cases if c.outcome.holds is not None))
 
+    def _shown(self, fork: Rel) -> str:
+        formula = self.oracle.shown(fork.left)
+        return f"{formula if len(formula) <= MAX_FORMULA else '(a long formula)'} {fork.op} 0"
+
     def steps(self) -> tuple[Step, ...]:
         settled = [case for case in self.cases if case.outcome.holds is not None]
         if not settled:
@@ -110,10 +115,7 @@ class Study:
         opening = f"The picture at the point follows from {self.methods()}."
         if len(settled) == len(self.cases) and len({case.outcome.reason for case in settled}) == 1:
             return Step(opening), Step(settled[0].outcome.reason)
-        rows = [
-            (", ".join(f"{self.oracle.shown(r.left)} {r.op} 0" for r in case.forks), case.outcome.reason)
-            for case in settled[:MAX_ROWS]
-        ]
+        rows = [(", ".join(map(self._shown, case.forks)), case.outcome.reason) for case in settled[:MAX_ROWS]]
         more = f" The table shows {len(rows)} of the {len(self.cases)} cases." * (len(rows) < len(self.cases))
         return (Step(f"{opening} It depends on the parameters.{more}", (("Where", "Picture"), *rows)),)
 

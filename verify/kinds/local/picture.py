@@ -57,7 +57,7 @@ class Picture:
 
     def __post_init__(self) -> None:
         for first, second in pairwise(self.tour + self.tour[:1] * self.closed):
-            if isinstance(first, Ray | Turn) and type(first) is type(second) and first.sense != second.sense:  # type: ignore[union-attr]
+            if isinstance(first, Ray | Turn) and type(first) is type(second) and first.sense != second.sense:
                 raise InternalError(f"neighbouring parts of a local picture disagree: {self.tour}")
 
     @cached_property

@@ -111,6 +111,8 @@ class Survey:
                 return Picture([Unclear("a node was not told from a focus", hides=True)], True, LINEAR, trace)
             spirals = oracle.sign((a - d) ** 2 + 4 * b * c) < 0
             return Picture([Turn(1)] if spirals else [Ray(trace), Turn(1)], True, LINEAR, trace)
+        if picture := self._fold():
+            return picture
         if oracle.zero(a) or oracle.zero(b):
             picture = self._blown_up(self.field, self._names(), whole=True)
         else:  # with the kernel as an axis, the directions need no square root
@@ -118,6 +120,28 @@ class Survey:
                 self.field.sheared(a / b), Names(fixed="through the interior"), whole=True
             )
         return self._returning(picture) if picture.winds else picture
+
+    def _fold(self) -> Picture | None:
+        """At determinant 0: a saddle-node or cusp, if the quadratic terms on the kernel leave the range."""
+        oracle, field = self.oracle, self.field
+        entries = field.jacobian
+        surest = sorted(range(4), key=lambda k: not oracle.surely(entries[k], -1, 1))
+        pivot = next((k for k in surest if not oracle.zero(entries[k])), None)
+        if pivot is None:
+            return None
+        row, column = entries[pivot // 2 * 2 :], entries[pivot % 2 :: 2]
+        f, g = (
+            sum(rate.coefficient(2 - j, j) * row[1] ** (2 - j) * (-row[0]) ** j for j in range(3))
+            for rate in (field.f, field.g)
+        )
+        if oracle.zero(column[0] * g - column[1] * f):
+            return None
+        if trace := oracle.sign(entries[0] + entries[3]):
+            strong = Ray(trace, where="in a half-disc bounded by the strong manifold")
+            tour: Tour = [strong, Turn(-trace), Ray(-trace, where="on the centre manifold"), Turn(trace)]
+            return Picture([*tour, strong, Turn(1)], True, "the normal form of a saddle-node")
+        arriving, leaving = (Ray(sense, where="tangent to the kernel") for sense in (IN, OUT))
+        return Picture([arriving, Turn(1), leaving, Turn(-1)], True, "the normal form of a cusp")
 
     def _weak_focus(self) -> Picture:
         picture = self._returning(Picture([Turn(1)], True, "the Lyapunov coefficients"))
