@@ -19,10 +19,12 @@ from verify.language.tree import (
     Matrix,
     Node,
     Num,
+    Pow,
     Rel,
     Statement,
     Subs,
     Sym,
+    literal_integer,
     symbols,
     walk,
 )
@@ -88,10 +90,12 @@ def _on_misprinted_matrix(heir: Assertion, suspects: Sequence[Suspect]) -> Itera
         trace = invariants.get("trace") or matrices.trace(rows)
         determinant = invariants.get("determinant") or matrices.determinant(rows)
         rows = _companion(n, trace, determinant)
-    if used and (mimic := _linearised(heir, rows, [s.claim.assertion for s in used])):
-        # Another matrix with this trace and determinant does not tell what the higher terms do.
-        faithful = not invariants or not any(word in (heir.is_ or "") for word in ("-node", "cusp"))
-        yield Test(_relevant(heir, used), mimic, clears="refuted" if faithful else None)
+    # Higher terms are lost in a companion matrix, and may not exist where a power is fractional.
+    higher = any(word in (heir.is_ or "") for word in ("-node", "cusp"))
+    rough = any(isinstance(p, Pow) and literal_integer(p.exponent) is None for p in walk(*heir.system.field))
+    if used and not (higher and (invariants or rough)):
+        mimic = _linearised(heir, rows, [s.claim.assertion for s in used])
+        yield from [Test(_relevant(heir, used), mimic)] if mimic else []
 
 
 def _harmless_at_point(heir: Assertion, suspects: Sequence[Suspect]) -> Iterator[Test]:
@@ -178,7 +182,8 @@ def _on_other_system(heir: Assertion, suspects: Sequence[Suspect], vocabulary: V
         if source.to is None or heir.system is None or source.to.variables != heir.system.variables:
             continue
         if source.to.field != heir.system.field:
-            if not source.to.name and (other := declared(replace(heir, system=source.to), [source])):
+            direct = not source.to.name and (suspect.built_on or not suspect.past_proof)
+            if direct and (other := declared(replace(heir, system=source.to), [source])):
                 yield Test((suspect.claim.id,), other)
         else:
             field = _corrected_field(source.to, suspect.result, vocabulary)
