@@ -93,9 +93,11 @@ def _on_misprinted_matrix(heir: Assertion, suspects: Sequence[Suspect]) -> Itera
     # Higher terms are lost in a companion matrix, and may not exist where a power is fractional.
     higher = any(word in (heir.is_ or "") for word in ("-node", "cusp"))
     rough = any(isinstance(p, Pow) and literal_integer(p.exponent) is None for p in walk(*heir.system.field))
-    if used and not (higher and (invariants or rough)):
-        mimic = _linearised(heir, rows, [s.claim.assertion for s in used])
-        yield from [Test(_relevant(heir, used), mimic)] if mimic else []
+    partial = higher and (bool(invariants) or rough)
+    if partial:  # the linear part can still show that the type does not follow
+        heir = replace(heir, is_="non-hyperbolic", iff=None, given=(*heir.given, *filter(None, [heir.iff])))
+    if used and (mimic := _linearised(heir, rows, [s.claim.assertion for s in used])):
+        yield Test(_relevant(heir, used), mimic, confirms=not partial)
 
 
 def _harmless_at_point(heir: Assertion, suspects: Sequence[Suspect]) -> Iterator[Test]:
