@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from verify.audit.model import Assertion
 from verify.kinds.longterm.dissipation import Dissipation
 from verify.kinds.longterm.escape import escapes
-from verify.kinds.longterm.lasalle import first_integral
+from verify.kinds.longterm.lasalle import first_integral, volterra_integral
 from verify.kinds.longterm.observed import Reading, described, observe
-from verify.kinds.longterm.setting import Lemma, Setting
+from verify.kinds.longterm.setting import Lemma, Setting, unless_proved
 from verify.kinds.specimens import Specimen
 from verify.obligations import Argument, Route
 
@@ -22,15 +22,16 @@ if TYPE_CHECKING:
 def bounded(claim: Assertion) -> Argument:
     setting = Setting.of(claim, claim.region or ())
 
-    def routes() -> Iterator[Route]:
-        known, first = (claim.function and first_integral(setting, claim.function)) or ((), Lemma())
-        if lemma := Dissipation(setting, setting.domain, known).prove(claim.function):
-            yield (setting.domain.lemma + first + lemma).route("dissipation inequalities")
+    def prove() -> Route | None:
+        hint, domain = claim.function, setting.domain
+        for function in (hint, None if hint else volterra_integral(setting)):
+            known, first = (function and first_integral(setting, function)) or ((), Lemma())
+            if lemma := Dissipation(setting, domain, known).prove(hint):
+                return (domain.lemma + first + lemma).route("dissipation inequalities")
+        return None
 
-    return Argument(
-        setting.scope,
-        routes=routes,
-        against=lambda: escapes(setting.given()),
+    return replace(
+        unless_proved(setting, prove, lambda: escapes(setting.given())),
         observe=partial(observe, setting, _read),
         gap="no function was found that dissipates, and no region in which orbits escape; "
         "a `function` that decreases wherever it is large would settle it",

@@ -8,17 +8,18 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from verify.audit.model import Assertion, Point
-from verify.kinds.common import Site, need
+from verify.kinds.common import Site, along, need, total
 from verify.kinds.factors import factorise
-from verify.kinds.longterm.boundary import Orthant, trap, traps
+from verify.kinds.longterm.boundary import Orthant, exits, trap, traps
 from verify.kinds.longterm.dissipation import Dissipation
 from verify.kinds.longterm.escape import escapes
+from verify.kinds.longterm.lasalle import Function, volterra_integral
 from verify.kinds.longterm.observed import Reading, described, observe
-from verify.kinds.longterm.setting import Domain, Lemma, Setting, defined, sign_face
+from verify.kinds.longterm.setting import Domain, Lemma, Setting, defined, sign_face, unless_proved
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
-from verify.language.tree import FALSE, ZERO, And, Not, Or, Statement, Sym, substitute, symbols
+from verify.language.tree import FALSE, ZERO, And, Call, Not, Or, Statement, Sym, substitute, symbols
 from verify.obligations import Argument, Obligation, Observation, Route, Unsupported
 
 if TYPE_CHECKING:
@@ -36,10 +37,10 @@ def permanent(claim: Assertion) -> Argument:
     ahead = setting.given(claim.iff) if claim.iff else setting
     behind = setting.given(Not(claim.iff)) if claim.iff else None
 
-    def routes() -> Iterator[Route]:
+    def prove() -> Route | None:
         converse = _never(behind) if behind else Lemma()
-        if converse and (proof := _permanence(ahead)):
-            yield (proof[1] + converse).route(proof[0])
+        proof = converse and _permanence(ahead)
+        return (proof[1] + converse).route(proof[0]) if proof and converse else None
 
     def against() -> Iterator[Route]:
         prefix = '"If" fails: the condition holds, but the system is not permanent. ' if behind else ""
@@ -51,10 +52,8 @@ def permanent(claim: Assertion) -> Argument:
                 yield proof[1].route(proof[0], reason, pinned.scope)
         yield from (replace(route, reason=prefix + route.reason) for route in escapes(ahead.given()))
 
-    return Argument(
-        setting.scope,
-        routes=routes,
-        against=against,
+    return replace(
+        unless_proved(setting, prove, against),
         observe=partial(_observe, ahead, behind is not None),
         gap="no orbit was shown to approach the boundary or infinity, and no criterion for permanence applied",
     )
@@ -79,17 +78,41 @@ def _permanence(setting: Setting) -> tuple[str, Lemma] | None:
 
 def _obstacles(setting: Setting) -> Iterator[Route]:
     yield from traps(setting)
-    names = setting.variables
-    for x, rate in zip(names, setting.system.field, strict=True) if setting.analytic else ():
-        face = [is_(Sym(y), "=" if y == x else ">") for y in names]
-        reason = f"A positive orbit reaches {x} = 0 at the witness, where {x}' is negative."
-        yield Route("a crossing of the boundary", scope=setting.moving(*face, is_(rate, "<")), reason=reason)
+    yield from exits(setting, ending=False)
     for pinned, _ in setting.pinned(SPECIMENS):
         if lemma := pinned.lemma("", *_no_rest(pinned, FALSE)):
             reason = (
                 "At the witness's parameters there is no positive equilibrium; a permanent system has one."
             )
             yield lemma.route("Brouwer's fixed point theorem", reason, pinned.scope)
+        elif route := _drifts(pinned):
+            yield route
+
+
+def _drifts(setting: Setting) -> Route | None:
+    """A function that is continuous inside, takes arbitrarily large values there, and never decreases.
+
+    It is bounded on a compact set, so orbits that start above that bound never enter the set.
+    """
+    states, inside = [Sym(x) for x in setting.variables], setting.states(*setting.start)
+    if not all(map(setting.orthant.positive, setting.variables)):
+        return None
+    kept = setting.orthant.lemma
+    logarithms = total(Call("log", x) for x in states)
+    options = [(f, Lemma()) for f in (-logarithms, len(states) * Call("log", total(states)) - logarithms)]
+    integral = volterra_integral(setting)
+    options += [(integral, wall) for wall in Function(setting, setting.domain, integral).walls.values()][:1]
+    for function, unbounded in options if len(states) > 1 else options[:1]:
+        rises = Obligation("the function never decreases", inside, is_(along(setting.system, function), ">="))
+        if lemma := setting.lemma("", rises, *kept.obligations):
+            reason = (
+                f"At the witness's parameters {text(function)} never decreases along a positive orbit. It is "
+                "as large as we like near the boundary, so orbits that start there stay there."
+            )
+            return Route(
+                "a monotone function", lemma.obligations + unbounded.obligations, setting.scope, reason=reason
+            )
+    return None
 
 
 def _no_rest(setting: Setting, unless: Statement) -> tuple[Obligation, ...]:
@@ -103,18 +126,17 @@ def _never(setting: Setting) -> Lemma | None:
     words = "Where the condition fails there is no positive equilibrium"
     if lemma := setting.lemma(f"{words}, so the system is not permanent.", *_no_rest(setting, FALSE)):
         return lemma
-    options, points = [], []
+    options, points, kept = [], [], Lemma()
     for point in _axial(setting) if setting.analytic else ():
         absent = [x for x, to in zip(setting.variables, point, strict=True) if to == ZERO]
-        if absent and setting.holds(
-            Obligation("", setting.parameters, defined(*Site(setting.system, point).written))
-        ):
-            options.append(
-                And((*(is_(to, ">") for to in point if to != ZERO), trap(setting, point, absent)[0]))
-            )
+        exists = Obligation("", setting.parameters, defined(*Site(setting.system, point).written))
+        if absent and setting.holds(exists):
+            condition, why = trap(setting, point, absent)
+            options.append(And((*(is_(to, ">") for to in point if to != ZERO), condition)))
             points.append(f"({', '.join(map(text, point))})")
+            kept += Lemma(why.obligations)
     words += f", or a positive orbit tends to one of {', '.join(points)}."
-    return setting.lemma(words, *_no_rest(setting, Or(tuple(options)))) if options else None
+    return setting.lemma(words, *_no_rest(setting, Or(tuple(options))), *kept.obligations)
 
 
 def _axial(setting: Setting) -> Iterator[Point]:

@@ -12,7 +12,7 @@ import symengine as se
 from verify.audit.model import Point
 from verify.kinds.common import Site, total
 from verify.kinds.longterm.setting import Lemma, Setting, defined
-from verify.kinds.longterm.terms import summands
+from verify.kinds.longterm.terms import factors, power, summands
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
 from verify.language.tree import ONE, ZERO, And, Diff, Expr, Not, Or, Rel, Statement, Sym
@@ -49,36 +49,36 @@ class Orthant:
         self.system = replace(setting.system, field=field)
 
     def _order(self, term: se.Basic, x: str) -> int:
-        symbol, order = self.setting.terms.symbols[x], 0
-        exponent = (
-            term.as_powers_dict().get(symbol, se.S.Zero)
-            if term.is_Mul or term.is_Pow
-            else se.S.One * int(term == symbol)
-        )
-        for part in summands(exponent):
-            order += max(int(part), 0) if part.is_Number else 0
-        return order
+        """The whole part of the power of x in a term: 1 for x^(1 + alpha)."""
+        symbol = self.setting.terms.symbols[x]
+        exponents = (exponent for base, exponent in map(power, factors(term)) if base == symbol)
+        return sum(max(int(part), 0) for e in exponents for part in summands(e) if part.is_Number)
 
     @cached_property
-    def extends(self) -> Lemma | None:
-        """The cleared field is continuous up to the boundary, and no orbit reaches that in finite time."""
-        setting = self.setting
-        pairs = zip(setting.system.field, self.system.field, strict=True)
+    def agrees(self) -> Lemma | None:
+        """The cleared field has the same orbits, and is continuous up to the boundary."""
+        pairs = zip(self.setting.system.field, self.system.field, strict=True)
         same = And(tuple(Rel(self.scale * f, "=", cleared) for f, cleared in pairs))
-        needs = [
+        words = (
+            f"Multiplied by {text(self.scale)}, the field has the same orbits and extends to the boundary."
+        )
+        return self.setting.lemma(
+            "" if self.scale == ONE else words,
             Obligation("the field extends to the boundary", self.closed, defined(*self.growth.values())),
             Obligation("the change of time is positive", self.open, is_(self.scale, ">")),
             Obligation("the rates factor as stated", self.open, same),
-            setting.smooth(self.open),
-        ]
+        )
+
+    @cached_property
+    def extends(self) -> Lemma | None:
+        """Moreover, it is smooth inside, and no orbit of it reaches the boundary in finite time."""
+        needs = [self.setting.smooth(self.open)]
         for x in self.signed:
             if not self.order[x]:
                 inward = is_(self.growth[x], ">" if singular(self.growth[x]) else ">=")
                 needs.append(Obligation(f"{x} stays positive", self.closed.given(is_(Sym(x), "=")), inward))
-        words = (
-            f"Multiplied by {text(self.scale)}, the field has the same orbits and extends to the boundary."
-        )
-        return setting.lemma("" if self.scale == ONE else words, *needs)
+        lemma = self.agrees and self.setting.lemma("", *needs)
+        return self.agrees + lemma if self.agrees and lemma else None
 
     def repels_in_the_plane(self, spared: Point | None = None) -> Lemma | None:
         """At each equilibrium on an axis, but for `spared`, a variable that is 0 there grows nearby.
@@ -150,20 +150,18 @@ def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
         yield from combinations(names, size)
 
 
-def trap(setting: Setting, point: Point, absent: Sequence[str]) -> tuple[Statement, str]:
-    """A condition under which a positive orbit tends to a point of the boundary, and the reason.
+def trap(setting: Setting, point: Point, absent: Sequence[str]) -> tuple[Statement, Lemma]:
+    """A condition under which a positive orbit tends to a point of the boundary; the lemma words it.
 
     The field must be analytic. Where the faces are invariant, the stable manifold crosses them if the
     absent variables all decay, whatever happens within them.
     """
-    site, names = Site(setting.system, point), setting.variables
-    rates, terms = dict(zip(names, setting.system.field, strict=True)), setting.terms
-    if all(terms.tidy(terms.value(rates[x]).subs({terms.symbols[x]: 0})) == ZERO for x in absent):
-        decay = And(tuple(is_(site.here(Diff(rates[x], x)), "<") for x in absent))
-        why = f"the rate per head of {' and '.join(absent)} is negative there"
-        return And((site.rests, decay)), why
+    site, rates = Site(setting.system, point), dict(zip(setting.variables, setting.system.field, strict=True))
+    kept = [Obligation(f"{x} stays 0", setting.moving(is_(Sym(x), "=")), is_(rates[x], "=")) for x in absent]
+    if lemma := setting.lemma(f"the rate per head of {' and of '.join(absent)} is negative there", *kept):
+        return And((site.rests, *(is_(site.here(Diff(rates[x], x)), "<") for x in absent))), lemma
     attracts = Spectrum(site, setting.states()).attractor
-    return And((site.rests, attracts)), "all its eigenvalues have negative real parts"
+    return And((site.rests, attracts)), Lemma((), ("all its eigenvalues have negative real parts",))
 
 
 def traps(setting: Setting, spared: Point | None = None) -> Iterator[Route]:
@@ -175,7 +173,20 @@ def traps(setting: Setting, spared: Point | None = None) -> Iterator[Route]:
         place = [is_(Sym(x), "=" if x in absent else ">") for x in names]
         scope = setting.moving(*place, condition, *([Not(is_at(names, spared))] if spared else []))
         reason = (
-            f"The witness is an equilibrium with {' = '.join(absent)} = 0, and {why}, "
+            f"The witness is an equilibrium with {' = '.join(absent)} = 0, and {why.words[0]},  "
             "so an orbit of positive states tends to it."
         )
-        yield Route("the stable manifold theorem", scope=scope, reason=reason)
+        yield Route("the stable manifold theorem", why.obligations, scope, reason=reason)
+
+
+def exits(setting: Setting, ending: bool) -> Iterator[Route]:
+    """Positive orbits that reach the boundary; with `ending`, only where the field is undefined."""
+    names = setting.variables
+    orthant = Orthant(setting, names)
+    for x in names if setting.fills_orthant else ():
+        if not orthant.order[x] and orthant.agrees:
+            face = [is_(Sym(y), "=" if y == x else ">") for y in names]
+            ends = [Not(defined(*setting.system.field))] * ending
+            scope = setting.states(*face, is_(orthant.growth[x], "<"), *ends)
+            reason = f"A positive orbit reaches {x} = 0 at the witness" + ", and ends there" * ending + "."
+            yield orthant.agrees.route("a crossing of the boundary", reason, scope)

@@ -135,7 +135,9 @@ class Dissipation:
         if words and not words.endswith("."):
             cleared = "" if bound.scale == ONE else f" times {text(bound.scale)}"
             words += f": its rate{cleared} is at most {text(leading)} plus terms of lower order."
-        return self.setting.lemma(words, *self._estimate(expr, group, bound, is_(leading, "<")))
+        return self.setting.lemma(
+            words, *self._estimate(expr, group, bound, is_(self.terms.tree(bound.leading), "<"))
+        )
 
     def _paid_for(self, size: Expr, y: str, x: str) -> Lemma | None:
         """y grows only at the expense of a bounded x, so `size` + k x dissipates for a large k.
@@ -147,8 +149,10 @@ class Dissipation:
         bound = self._majorant(rate, (y,))
         if bound is None or bound.leading.diff(k) == 0:
             return None
-        own, cost = self.terms.tidy(bound.leading.subs({k: 0})), self.terms.tidy(bound.leading.diff(k))
+        parts = bound.leading.subs({k: 0}), bound.leading.diff(k)
+        own, cost = map(self.terms.tree, parts)
         goal = And((is_(cost, "<="), Or((is_(cost, "<"), is_(own, "<")))))
+        own, cost = map(self.terms.tidy, parts)
         words = (
             f"{self._since}{text(size)} + k*{x} decreases whenever {y} is large, for a large constant k, "
             f"which bounds {y}: the leading terms of its rate are {text(own)} and k times {text(cost)}. "

@@ -19,7 +19,7 @@ from verify.language.tree import FALSE, Expr, Rel, Sym, lift
 from verify.obligations import Obligation, Route
 
 SPECIMENS = 8
-LEVELS = (1, 1000)
+LEVELS = (1, 2, 1000)
 
 
 def escapes(setting: Setting) -> Iterator[Route]:
@@ -36,6 +36,7 @@ def _escape(setting: Setting, quantity: Expr, region: list[Rel]) -> Route | None
         "",
         Obligation(f"{text(quantity)} grows", inside, is_(along(setting.system, quantity), ">")),
         Obligation("the field is defined in the region", inside, defined(*setting.system.field)),
+        *setting.continues(inside, faces(region)),
     )
     if not grows or setting.holds(Obligation("", starts, FALSE), rounds=1):
         return None

@@ -136,7 +136,9 @@ def attraction(setting: Setting, point: Point, function: Expr) -> Lemma | None:
     limits = shape.box.given(*(face.closure for face in domain.others))
     label = "the field and the function's rate are continuous wherever orbits may accumulate"
     regular = setting.lemma(
-        "", Obligation(label, limits, defined(*setting.system.field, function, shape.rate))
+        "",
+        Obligation(label, limits, defined(*setting.system.field, function, shape.rate)),
+        *setting.continues(limits, (face for face in domain.faces if face.g not in map(Sym, shape.walls))),
     )
     valley = regular and shape.valley(point)
     if not regular or not valley:
@@ -149,6 +151,14 @@ def attraction(setting: Setting, point: Point, function: Expr) -> Lemma | None:
     if (bounded := Dissipation(setting, domain, known).prove()) is None:
         return None
     return domain.lemma + falls[0] + regular + valley + grows + bounded + alone
+
+
+def volterra_integral(setting: Setting) -> Expr:
+    """Variables and their logarithms, weighted to cancel as they do in the Lotka-Volterra model."""
+    states = [Sym(x) for x in setting.variables]
+    parts = [*states, *(Call("log", x) for x in states if setting.domain.positive(x.name))]
+    rates = [along(setting.system, part) for part in parts]
+    return total(weighted(setting.terms.balanced(rates, len(parts) - len(states), linear=True), parts))
 
 
 def first_integral(setting: Setting, function: Expr) -> tuple[Group, Lemma] | None:

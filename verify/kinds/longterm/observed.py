@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Literal
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import admits
 from verify.kinds import specimens
-from verify.kinds.longterm.setting import Setting
+from verify.kinds.longterm.setting import Setting, faces_among, signed_variable
 from verify.kinds.specimens import Specimen, spelled
+from verify.language.tree import ZERO, Rel, lift
 from verify.obligations import Observation, Scope
 
 if TYPE_CHECKING:
@@ -73,4 +74,16 @@ def _starts(setting: Setting, specimen: Specimen) -> list[list[float]]:
         if admits(region, Evaluator({**specimen.at.values, **dict(zip(names, state, strict=True))}))
     ]
     count = min(ORBITS, len(found))
-    return [found[index * (len(found) - 1) // max(count - 1, 1)] for index in range(count)]
+    spread = [found[index * (len(found) - 1) // max(count - 1, 1)] for index in range(count)]
+    return spread + _on_the_edge(setting, specimen)
+
+
+def _on_the_edge(setting: Setting, specimen: Specimen) -> list[list[float]]:
+    """A start just inside each of the region's own faces, since a basin that is too large fails there first."""
+    scope = setting.given(*specimen.pins()).scope
+    own = faces_among(h for h in setting.start if not signed_variable(h))
+    near = (
+        specimens.one(scope, Rel(face.g, "<=", lift(Fraction(1, 1000))), Rel(face.g, ">", ZERO))
+        for face in own
+    )
+    return [[point.values[x] for x in setting.variables] for point in near if point]

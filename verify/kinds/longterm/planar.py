@@ -21,6 +21,7 @@ from verify.language.tree import (
     And,
     Call,
     Diff,
+    Div,
     Expr,
     Pow,
     Statement,
@@ -61,13 +62,14 @@ def attraction(setting: Setting, point: Point, hint: Expr | None) -> Iterator[tu
     orthant = Orthant(setting, signed)
     if not orthant.extends or not (repels := orthant.repels_in_the_plane(point)):
         return
-    resting = orthant.open.given(Site(setting.system).rests)
+    resting = orthant.open.given(*(is_(growth, "=") for growth in orthant.growth.values()))
     theorem = "the Poincaré-Bendixson theorem"
     words = "There is no equilibrium off the axes, and so no cycle."
     inside = setting.lemma(words, Obligation("no equilibrium lies off the axes", resting, FALSE))
     if inside is None:
         only = Obligation("the point is the only equilibrium", resting, is_at(setting.variables, point))
-        alone = setting.lemma("It is the only equilibrium" + (" off the axes." if signed else "."), only)
+        words = "It is the only equilibrium" + (" off the axes." if signed else ".")
+        alone = _injective(setting, orthant, point) or setting.lemma(words, only)
         acyclic = alone and _dulac(setting, orthant, point, hint)
         inside = alone + acyclic if alone and acyclic else None
         theorem += " with Dulac's criterion"
@@ -75,16 +77,30 @@ def attraction(setting: Setting, point: Point, hint: Expr | None) -> Iterator[tu
         yield theorem, setting.domain.lemma + bounded + stable + inside + orthant.extends + repels
 
 
+def _injective(setting: Setting, orthant: Orthant, point: Point) -> Lemma | None:
+    """Uniqueness without solving anything, which matters where exponents are symbols."""
+    rows = [[Diff(growth, x) for x in setting.variables] for growth in orthant.growth.values()]
+    signs = And((is_(rows[0][0], "<"), is_(rows[1][1], "<"), is_(matrices.determinant(rows), ">")))
+    inside = And(
+        tuple(is_(to, ">") for x, to in zip(setting.variables, point, strict=True) if x in orthant.signed)
+    )
+    return setting.lemma(
+        "It is the only equilibrium inside, by the Gale-Nikaido theorem: the Jacobian of the rates, less their "
+        "factors that vanish on the axes, has a negative diagonal and a positive determinant throughout.",
+        Obligation("the point is off the axes", setting.parameters, inside),
+        Obligation("the rates are one-to-one", orthant.open, signs),
+    )
+
+
 def _dulac(setting: Setting, orthant: Orthant, point: Point, hint: Expr | None) -> Lemma | None:
     """A weak sign is enough: a cycle would surround the point, where the divergence is negative."""
-    system, terms = setting.system, setting.terms
+    system = setting.system
     usual = list(States(system, setting.parameters, tuple(orthant.signed)).multipliers())
-    tuned = [
-        m for m in usual if len(orthant.signed) == 2 and not terms.value(m).as_numer_denom()[1].free_symbols
-    ]
     options = [(m, False) for m in ([hint, -hint] if hint else []) + usual]
-    bases = [m for m in tuned if m == ONE or terms.exponents(terms.value(m), setting.variables) is None]
-    for multiplier, tune in options + [(m, True) for m in bases[:1] + bases[1::4]]:
+    if len(orthant.signed) == 2:
+        bottoms = dict.fromkeys(q.bottom for q in walk(*system.field) if isinstance(q, Div))
+        options += [(m, True) for m in (ONE, *(b for b in bottoms if symbols(b) & set(setting.variables)))]
+    for multiplier, tune in options:
         spread = divergence(system, multiplier) / multiplier
         shown = text(multiplier)
         if tune:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
 from verify.audit.model import Assertion, System
 from verify.kinds import specimens
-from verify.kinds.common import Site, need, scope_of
+from verify.kinds.common import Site, along, need, scope_of
 from verify.kinds.invariant import Face, Flow, faces, invariance
 from verify.kinds.longterm.terms import Terms
 from verify.kinds.specimens import Specimen
@@ -22,6 +23,7 @@ from verify.language.tree import (
     Diff,
     Div,
     Expr,
+    Node,
     Num,
     Pow,
     Rel,
@@ -34,10 +36,11 @@ from verify.language.tree import (
     symbols,
     walk,
 )
-from verify.obligations import Obligation, Route, Scope, Unsupported, conjuncts
+from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, conjuncts
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.translate import singular
+from verify.provers.points import Space, solved_forms, transcendental
 from verify.results import Step
 
 ATTEMPT, SEARCH = 5, 25
@@ -116,7 +119,15 @@ class Setting:
             tuple(h for h in conjuncts(*whole.hypotheses, *region) if not symbols(h) & states),
             tuple(dict.fromkeys(p for f in formulas(*whole.written) for p in _constant_parts(f, states))),
         )
-        return Setting(system, parameters, tuple(dict.fromkeys(h for h in said if symbols(h) & states)))
+        bare = Setting(system, parameters, ())
+        start = dict.fromkeys(h for h in said if symbols(h) & states)
+        # A condition such as x^2 >= 0 is a way to say "everywhere", and has no edge.
+        needed = (
+            h
+            for h in start
+            if signed_variable(h) or not bare.holds(Obligation("", bare.states(), h), rounds=1)
+        )
+        return replace(bare, start=tuple(needed))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -146,6 +157,15 @@ class Setting:
 
     def given(self, *hypotheses: Statement) -> Setting:
         return replace(self, parameters=self.parameters.given(*hypotheses))
+
+    def solved(self) -> tuple[Setting, Lemma]:
+        """The same setting, with a transcendental equation among its hypotheses solved for a parameter."""
+        scope = self.parameters
+        for form in islice(solved_forms(scope), 2) if transcendental(*scope.hypotheses) else ():
+            simpler, follows = self.given(form), Obligation("the hypothesis can be solved", scope, form)
+            if len(Space(simpler.parameters).free) < len(Space(scope).free) and self.holds(follows):
+                return simpler, Lemma((follows,))
+        return self, Lemma()
 
     def pinned(self, count: int) -> Iterator[tuple[Setting, Specimen]]:
         """The setting at some admissible values of the parameters, simple ones first."""
@@ -192,6 +212,23 @@ class Setting:
         words = f"No orbit leaves the region {', '.join(face.name for face in region)}."
         return route and Lemma(route.obligations, (words,) if region else ())
 
+    def continues(self, closed: Scope, region: Iterable[Face]) -> list[Obligation]:
+        """No orbit ends on a face. It could where the field is defined up to the face but not beyond."""
+        return [
+            Obligation(
+                f"orbits go on from the edge of {face.name}",
+                closed.given(is_(face.g, "=")),
+                is_(along(self.system, face.g), ">="),
+            )
+            for face in (() if self.analytic else region)
+        ]
+
+    @property
+    def inequalities(self) -> list[Face] | None:
+        """The start as faces, if it is nothing else."""
+        plain = all(isinstance(h, Rel) and h.op in ("<", "<=", ">", ">=") for h in self.start)
+        return faces(self.start) if plain else None
+
     def smooth(self, scope: Scope, *more: Expr) -> Obligation:
         exprs = (*self.system.field, *more)
         slopes = [Diff(Diff(f, x), x) for f in exprs if singular(f) for x in self.variables]
@@ -237,7 +274,7 @@ class Setting:
     def _polynomial(self, expr: Expr) -> bool:
         """Only then is a constraint sure to be defined at the limits of the states that meet it."""
 
-        def risky(part: object) -> Expr:
+        def risky(part: Node) -> Expr:
             match part:
                 case Div(_, inner) | Call(_, inner):
                     return inner
@@ -246,6 +283,19 @@ class Setting:
             return ZERO
 
         return symbols(*map(risky, walk(expr))).isdisjoint(self.variables)
+
+
+def unless_proved(
+    setting: Setting, prove: Callable[[], Route | None], refute: Callable[[], Iterable[Route]]
+) -> Argument:
+    """An argument that spends nothing on a search for counterexamples once it has found a proof."""
+    found: list[Route] = []
+
+    def routes() -> list[Route]:
+        found.extend(filter(None, [prove()]))
+        return found
+
+    return Argument(setting.scope, routes=routes, against=lambda: () if found else refute())
 
 
 def faces_among(statements: Iterable[Statement]) -> Iterator[Face]:
