@@ -20,7 +20,7 @@ from verify.kinds.longterm.setting import Lemma, Setting, faces_among, unless_pr
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
-from verify.language.tree import And, Defined, Expr, Not, Rel, Sym, substitute, symbols
+from verify.language.tree import And, Defined, Expr, Not, Rel, Statement, Sym, substitute, symbols
 from verify.obligations import Argument, Obligation, Route, Scope
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def global_stability(claim: Assertion) -> Argument:
         unless_proved(setting, search.proof, search.obstacles),
         required=(site.equilibrium(setting.scope),),
         observe=partial(observe, setting, search.read),
-        gap="nothing was found against it, but no Lyapunov function or Dulac multiplier that was tried proves "
+        gap="nothing was found against it, but no Lyapunov function or Dulac multiplier tried proves "
         "it; one can be given as `function` or `multiplier`",
     )
 
@@ -102,10 +102,8 @@ class _Search:
         """
         claim, setting = self.claim, self.setting
         declared = {x for x, sign in claim.signs if sign != "real" or claim.region is None}
-        edges = declared & setting.orthant.signs.keys()
-        sides = [
-            face for face in region if setting.terms.tree(setting.terms.value(face.g)) not in map(Sym, edges)
-        ]
+        edges = [Sym(x) for x in setting.orthant.signs if x in declared]
+        sides = [face for face in region if setting.terms.tree(setting.terms.value(face.g)) not in edges]
         inside = And(tuple(is_(self.site.here(face.g), ">") for face in sides))
         within = Obligation("the point is inside the region", setting.parameters, inside)
         return (setting.lemma("", within) or self._linearly_stable()) if sides else Lemma()
@@ -151,11 +149,11 @@ class _Search:
                 yield kept.route("an invariant set without the point", reason, edge)
 
     def _unstable(self) -> Iterator[Route]:
-        """The orbits that tend to a point with an expanding direction fill no open set, if the field is smooth."""
+        """In a smooth field, the orbits that tend to a point with an expanding direction fill no open set."""
         setting = self.setting
         if setting.inequalities is None:
             return
-        interior = [is_(face.g, ">") for face in setting.inequalities]
+        interior: list[Statement] = [is_(face.g, ">") for face in setting.inequalities]
         if not setting.analytic:
             centre = dict(zip(setting.variables, self.point, strict=True))
             interior += [substitute(h, centre) for h in (*interior, *planar.regular(setting))]

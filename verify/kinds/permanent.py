@@ -55,7 +55,7 @@ def permanent(claim: Assertion) -> Argument:
     return replace(
         unless_proved(setting, prove, against),
         observe=partial(_observe, ahead, behind is not None),
-        gap="no orbit was shown to approach the boundary or infinity, and no criterion for permanence applied",
+        gap="no orbit was shown to approach the boundary or infinity, and no criterion applied",
     )
 
 
@@ -73,7 +73,7 @@ def _permanence(setting: Setting) -> tuple[str, Lemma] | None:
         return None
     closed = Domain({x: sign_face(x, False) for x in names})
     bounded = Dissipation(replace(setting, system=orthant.system), closed, uniform=True).prove()
-    return bounded and (theorem, orthant.extends + bounded + repels)
+    return (theorem, orthant.extends + bounded + repels) if bounded else None
 
 
 def _obstacles(setting: Setting) -> Iterator[Route]:

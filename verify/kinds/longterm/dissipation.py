@@ -116,7 +116,7 @@ class Dissipation:
         return f"With {', '.join(self.known)} bounded, " if self.known else "The quantity "
 
     def grows(self, function: Expr, group: Group) -> Lemma | None:
-        """The function is large exactly when the group is, so it can depend on no other unbounded variable."""
+        """The function, of the group and of bounded variables, is large exactly when the group is."""
         if function in map(self._size, group) and len(group) == 1:
             return Lemma()
         bound = self._majorant(-function, group)
@@ -197,7 +197,7 @@ class Dissipation:
         ]
 
     def _majorant(self, expr: Expr, group: Group) -> _Majorant | None:
-        """Each variable is weighed by its highest pure power; heavier terms must be negligible by their sign."""
+        """A variable is weighed by its highest pure power. Heavier terms are dropped, as if negative."""
         terms = self.terms
         parts = [self._tamed(term, group) for term in summands(terms.value(expr))]
         scale = terms.denominator(parts)
@@ -216,7 +216,7 @@ class Dissipation:
         return _Majorant(terms.tree(scale), leading, lower, tuple(kept.values()))
 
     def _tamed(self, term: Basic, group: Group) -> Basic:
-        """The term, or a guess at an upper bound that is rational in the group and free of unbounded variables."""
+        """The term, or a guessed upper bound: rational in the group, free of other unbounded variables."""
         terms = self.terms
         foreign = [x for x in self.open if x not in group]
 

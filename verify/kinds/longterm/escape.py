@@ -43,7 +43,7 @@ def _escape(setting: Setting, quantity: Expr, region: list[Rel]) -> Route | None
     if not (kept := setting.keeps(faces(region))):
         return None
     reason = (
-        f"The orbit from the witness is unbounded: it cannot leave the region {', '.join(map(text, region))}, "
+        f"The orbit from the witness is unbounded: it stays in the region {', '.join(map(text, region))}, "
         f"throughout which {text(quantity)} has a positive rate."
     )
     return (grows + kept).route("growth in an invariant region", reason, starts)

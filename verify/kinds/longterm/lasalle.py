@@ -138,7 +138,9 @@ def attraction(setting: Setting, point: Point, function: Expr) -> Lemma | None:
     regular = setting.lemma(
         "",
         Obligation(label, limits, defined(*setting.system.field, function, shape.rate)),
-        *setting.continues(limits, (face for face in domain.faces if face.g not in map(Sym, shape.walls))),
+        *setting.continues(
+            limits, (face for face in domain.faces if face.g not in [Sym(x) for x in shape.walls])
+        ),
     )
     valley = regular and shape.valley(point)
     if not regular or not valley:
@@ -195,7 +197,7 @@ def _directly(shape: Function, limits: Scope) -> Descent | None:
     lemma = shape.setting.lemma(
         words, Obligation("the function never increases", limits, is_(shape.rate, "<="))
     )
-    return lemma and (lemma, [is_(shape.rate, "=")])
+    return (lemma, [is_(shape.rate, "=")]) if lemma else None
 
 
 def _by_means(shape: Function, limits: Scope, point: Point) -> Descent | None:

@@ -38,7 +38,7 @@ def described(fate: Fate) -> str:
 
 
 def observe(setting: Setting, read: Callable[[Fate, Specimen], Reading], seconds: float) -> Observation:
-    """One orbit can speak against a claim. Orbits speak for it only if the parameters have no other values."""
+    """One orbit can speak against a claim. Orbits speak for it only if every parameter is fixed."""
     from verify.provers.orbits import long_run
 
     deadline = time.monotonic() + seconds
@@ -64,7 +64,7 @@ def observe(setting: Setting, read: Callable[[Fate, Specimen], Reading], seconds
 
 
 def _starts(setting: Setting, specimen: Specimen) -> list[list[float]]:
-    """Points of a grid, spread evenly over those in the region. No two coordinates are equal, for symmetry's sake."""
+    """Points of a grid that lie in the region. The axes differ, since a diagonal is often invariant."""
     names, region = setting.variables, Scope((), setting.start, setting.system.field)
     levels = _LEVELS[: max(2, round(3000 ** (1 / len(names))))]
     axes = [[level * Fraction(17 + 2 * index, 17) for level in levels] for index in range(len(names))]
@@ -79,7 +79,7 @@ def _starts(setting: Setting, specimen: Specimen) -> list[list[float]]:
 
 
 def _on_the_edge(setting: Setting, specimen: Specimen) -> list[list[float]]:
-    """A start just inside each of the region's own faces, since a basin that is too large fails there first."""
+    """A start just inside each of the region's own faces, where too large a basin fails first."""
     scope = setting.given(*specimen.pins()).scope
     own = faces_among(h for h in setting.start if not signed_variable(h))
     near = (

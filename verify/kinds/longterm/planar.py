@@ -64,12 +64,15 @@ def attraction(setting: Setting, point: Point, hint: Expr | None) -> Iterator[tu
         return
     resting = orthant.open.given(*(is_(growth, "=") for growth in orthant.growth.values()))
     theorem = "the Poincaré-Bendixson theorem"
-    words = "There is no equilibrium off the axes, and so no cycle."
-    inside = setting.lemma(words, Obligation("no equilibrium lies off the axes", resting, FALSE))
+    alone, inside = _injective(setting, orthant, point), None
+    if alone is None:
+        words = "There is no equilibrium off the axes, and so no cycle."
+        inside = setting.lemma(words, Obligation("no equilibrium lies off the axes", resting, FALSE))
     if inside is None:
         only = Obligation("the point is the only equilibrium", resting, is_at(setting.variables, point))
-        words = "It is the only equilibrium" + (" off the axes." if signed else ".")
-        alone = _injective(setting, orthant, point) or setting.lemma(words, only)
+        alone = alone or setting.lemma(
+            "It is the only equilibrium" + (" off the axes." if signed else "."), only
+        )
         acyclic = alone and _dulac(setting, orthant, point, hint)
         inside = alone + acyclic if alone and acyclic else None
         theorem += " with Dulac's criterion"
@@ -85,8 +88,8 @@ def _injective(setting: Setting, orthant: Orthant, point: Point) -> Lemma | None
         tuple(is_(to, ">") for x, to in zip(setting.variables, point, strict=True) if x in orthant.signed)
     )
     return setting.lemma(
-        "It is the only equilibrium inside, by the Gale-Nikaido theorem: the Jacobian of the rates, less their "
-        "factors that vanish on the axes, has a negative diagonal and a positive determinant throughout.",
+        "It is the only equilibrium inside, by the Gale-Nikaido theorem: without their factors that vanish "
+        "on the axes, the rates have a Jacobian with negative diagonal and positive determinant throughout.",
         Obligation("the point is off the axes", setting.parameters, inside),
         Obligation("the rates are one-to-one", orthant.open, signs),
     )

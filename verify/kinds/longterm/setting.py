@@ -185,7 +185,7 @@ class Setting:
         return Effort.lasting(SEARCH)
 
     def holds(self, *obligations: Obligation, rounds: int = 2) -> bool:
-        """Whether a modest attempt proves them all. It only guides the search: the engine proves them anew."""
+        """Whether a modest attempt proves them all. It only guides a search: the engine proves them anew."""
         for o in obligations:
             if (o.scope, o.goal) not in self._tried:
                 self.effort.check()
@@ -210,7 +210,7 @@ class Setting:
         except OutOfTime:
             return None
         words = f"No orbit leaves the region {', '.join(face.name for face in region)}."
-        return route and Lemma(route.obligations, (words,) if region else ())
+        return Lemma(route.obligations, (words,) if region else ()) if route else None
 
     def continues(self, closed: Scope, region: Iterable[Face]) -> list[Obligation]:
         """No orbit ends on a face. It could where the field is defined up to the face but not beyond."""

@@ -104,7 +104,7 @@ class Terms:
         for key in sorted(rows, key=lambda key: -self._rank(key)):
             if self._rank(key) < (1 if linear else 2):
                 break
-            row = sum(coefficient * weights[index] for index, coefficient in rows[key].items())
+            row = se.Add(*(coefficient * weights[index] for index, coefficient in rows[key].items()))
             slopes = [(w, self.tidy(row.diff(w))) for w in unknowns]
             present = [(w, self.value(slope)) for w, slope in slopes if slope != ZERO]
             if len(present) > 1 or (present and present[0][0] in unknowns[needed:]):
@@ -124,5 +124,9 @@ class Terms:
 
 
 def weighted(weights: Sequence[Expr], parts: Sequence[Expr]) -> list[Expr]:
-    pairs = zip(weights, parts, strict=True)
-    return [part if weight == ONE else weight * part for weight, part in pairs if weight != ZERO]
+    def times(weight: Expr, part: Expr) -> Expr:
+        return (
+            -times(weight.arg, part) if isinstance(weight, Neg) else part if weight == ONE else weight * part
+        )
+
+    return [times(weight, part) for weight, part in zip(weights, parts, strict=True) if weight != ZERO]
