@@ -29,7 +29,7 @@ def describe(argument: Argument, ledger: Ledger, ruling: Ruling, observation: Ob
         return Result("vacuous", proof.method, reason, rests_on_z3=proof.rests_on_z3)
     shown = ruling.route.obligations if ruling.route else argument.required
     fixes = {o.label: fix for o in ruling.failed if (fix := _correction(o, ledger))}
-    parts = tuple(_part(o, ledger, fixes.get(o.label)) for o in shown)
+    parts = tuple(_part(o, ledger, fixes.get(o.label)) for o in shown if len(shown) > 1 or ruling.failed)
     if ruling.verdict == "refuted" and ruling.failed:
         first = next(part for part in parts if part.verdict == "refuted")
         whole = argument.assemble and len(fixes) == len(ruling.failed) and argument.assemble(fixes)

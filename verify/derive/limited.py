@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 
 from verify import defaults
 from verify.results import InternalError
-from verify.runner.worker import _die_with_parent, _set_limits
+from verify.runner.worker import die_with_parent, set_limits
 
 
 class Stopped(Exception):
@@ -48,9 +48,9 @@ def limited(function: str, arguments: tuple[object, ...], seconds: float) -> Ite
 def _serve(function: str, arguments: tuple[object, ...], seconds: float, outgoing: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
-    if not _die_with_parent():
+    if not die_with_parent():
         faulthandler.dump_traceback_later(seconds + 5, exit=True, file=2)
-    _set_limits(defaults.MEMORY // 2)
+    set_limits(defaults.MEMORY // 2)
     try:
         for item in pkgutil.resolve_name(function)(*arguments):
             outgoing.send(("item", item))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import add, mul
 from typing import Any
 
 from verify.kernel import numbers
@@ -33,6 +35,10 @@ from verify.language.tree import (
 )
 
 
+MEMORY = 200_000
+"""Values that one evaluator keeps; the simplest point serves claim after claim."""
+
+
 class Evaluator:
     """Evaluates formulas at fixed values. Raises `Undefined` off their domain, `Unknown` when in doubt."""
 
@@ -43,36 +49,31 @@ class Evaluator:
 
     @staticmethod
     def at(point: Mapping[str, Expr]) -> Evaluator:
-        closed = Evaluator({})
-        return Evaluator({name: closed.value(value) for name, value in point.items()})
+        return _at(tuple(point.items()))
 
     def setting(self, name: str, value: Any) -> Evaluator:
         return Evaluator({**self.values, name: value})
 
     def value(self, expr: Expr) -> Any:
-        if type(expr) is Sym:
-            if expr.name not in self.values:
-                raise Unknown(f"{expr.name} has no value")
-            return self.values[expr.name]
-        if type(expr) is Num:
-            return expr.value
         found = self._known.get(expr)
         if found is None:
+            if len(self._known) > MEMORY:
+                self._known, self._inner = {}, {}
             found = self._known[expr] = self._compute(expr)
         return found
 
     def _compute(self, expr: Expr) -> Any:
         match expr:
             case Mul(factors):
-                result = self.value(factors[0]) if factors else UNIT
-                for factor in factors[1:]:
-                    result = result * self.value(factor)
-                return result
+                return _product([self.value(factor) for factor in factors])
             case Add(terms):
-                result = self.value(terms[0]) if terms else NIL
-                for term in terms[1:]:
-                    result = result + self.value(term)
-                return result
+                return _sum([self.value(term) for term in terms])
+            case Num(number):
+                return number
+            case Sym(name):
+                if name not in self.values:
+                    raise Unknown(f"{name} has no value")
+                return self.values[name]
             case Neg(arg):
                 return -self.value(arg)
             case Div(top, bottom):
@@ -133,6 +134,29 @@ class Evaluator:
         if sign(slopes[0] - slopes[-1]) != 0:
             raise Undefined("a corner")
         return slopes[0]
+
+
+@lru_cache(maxsize=4)
+def _at(point: tuple[tuple[str, Expr], ...]) -> Evaluator:
+    """A witness is evaluated when found, when confirmed and when shown; the values are worked out once."""
+    closed = Evaluator({})
+    return Evaluator({name: closed.value(value) for name, value in point})
+
+
+def _product(values: list[Any]) -> Any:
+    if any(type(value) is not Fraction for value in values):
+        return reduce(mul, values)
+    top = bottom = 1  # one reduction to lowest terms, instead of one for each factor
+    for value in values:
+        top, bottom = top * value.numerator, bottom * value.denominator
+    return Fraction(top, bottom)
+
+
+def _sum(values: list[Any]) -> Any:
+    if any(type(value) is not Fraction for value in values):
+        return reduce(add, values)
+    bottom = math.lcm(*[value.denominator for value in values])
+    return Fraction(sum([value.numerator * (bottom // value.denominator) for value in values]), bottom)
 
 
 @lru_cache(maxsize=256)

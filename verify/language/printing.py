@@ -5,9 +5,10 @@ Reading the text of a tree gives that tree again if the reader built it, and one
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import MutableMapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from weakref import WeakKeyDictionary
 
 from verify.language import tree as t
 
@@ -17,7 +18,7 @@ Printed = tuple[str, int]
 
 
 def text(node: t.Node) -> str:
-    return Printer().show(node)
+    return _PLAIN.show(node)
 
 
 def digits(number: t.Num) -> str | None:
@@ -54,10 +55,11 @@ class Printer:
 
     def __init__(self, highlight: t.Node | None = None) -> None:
         self.highlight = highlight
+        self._laid_out: MutableMapping[t.Node, Printed] = {}
 
     def show(self, node: t.Node, needs: int = IMPLIES) -> str:
         """`node`, in brackets unless it binds at least as tightly as `needs`."""
-        markup, binds = self.layout(node)
+        markup, binds = self._laid_out.get(node) or self._laid_out.setdefault(node, self.layout(node))
         if self.highlight is not None and node == self.highlight:
             markup = self.mark(markup)
         return markup if binds >= needs else self.brackets(markup)
@@ -217,3 +219,7 @@ class Printer:
 
     def matrix(self, rows: Sequence[Sequence[str]]) -> str:
         return "\\begin{pmatrix} " + " \\\\ ".join(" & ".join(row) for row in rows) + " \\end{pmatrix}"
+
+
+_PLAIN = Printer()
+_PLAIN._laid_out = WeakKeyDictionary()  # a formula, its correction and its repair share most of their terms

@@ -1,44 +1,62 @@
 """Formulas as written.
 
 Nothing here simplifies: `x^2/x` keeps its denominator, because a claim is judged only where its
-formulas are defined as written. Nodes are immutable and may be shared.
+formulas are defined as written. Nodes are immutable and shared.
 """
 
 from __future__ import annotations
 
+import threading
+import weakref
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, TypeVar, cast, dataclass_transform
+from functools import lru_cache, partial
+from typing import Any, Literal, Self, TypeVar, cast, dataclass_transform
 
 Operator = Literal["=", "!=", "<", "<=", ">", ">=", "~="]
 Function = Literal["sqrt", "exp", "log", "abs", "sin", "cos"]
 
 
+_LIVING: dict[tuple[Any, ...], weakref.ref[Any]] = {}
+_LOCK = threading.RLock()
+
+
+def _forget(key: tuple[Any, ...], reference: weakref.ref[Any], living: dict[Any, Any] = _LIVING) -> None:
+    if living.get(key) is reference:
+        del living[key]
+
+
 class Node:
-    """Structural equality, with the hash computed once: derived formulas share large subtrees."""
+    """Equal trees are one object, so comparing and hashing them costs nothing however large they are.
+
+    A node's hash is therefore its address: iterate over dicts of nodes, never over sets of them.
+    """
 
     __match_args__: tuple[str, ...] = ()
+
+    def __new__(cls, *values: Any, **named: Any) -> Self:
+        names = cls.__match_args__
+        if len(values) != len(names):
+            values += tuple(
+                named[name] if name in named else getattr(cls, name) for name in names[len(values) :]
+            )
+        key = (
+            (cls, *values) if cls is not Num else (values[0].as_integer_ratio(), values[1].as_integer_ratio())
+        )
+        with _LOCK:
+            reference = _LIVING.get(key)
+            found = reference and reference()
+            if found is None:
+                found = object.__new__(cls)
+                found.__dict__.update(zip(names, values, strict=True))
+                _LIVING[key] = weakref.ref(found, partial(_forget, key))
+        return found
 
     def values(self) -> tuple[Any, ...]:
         return tuple([getattr(self, name) for name in self.__match_args__])
 
-    def __hash__(self) -> int:
-        try:
-            return cast(int, self.__dict__["_hash"])
-        except KeyError:
-            result = self.__dict__["_hash"] = hash((type(self).__name__, self.values()))
-            return result
-
-    def __eq__(self, other: object) -> bool:
-        if self is other:
-            return True
-        if type(self) is not type(other) or hash(self) != hash(other):
-            return False
-        return self.values() == cast(Node, other).values()
-
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        # A cached hash is wrong in a process with another hash seed, so it does not travel.
         return type(self), self.values()
 
 
@@ -47,7 +65,7 @@ N = TypeVar("N", bound=Node)
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 def node(cls: type[N]) -> type[N]:
-    return dataclass(frozen=True, eq=False)(cls)
+    return dataclass(frozen=True, eq=False, init=False)(cls)
 
 
 class Expr(Node):
@@ -262,10 +280,14 @@ def lift(value: Operand) -> Expr:
     """A Python number as the tree that the reader would build for it."""
     if isinstance(value, Expr):
         return value
-    if value < 0:
-        return Neg(lift(-value))
-    top = Num(Fraction(value.numerator))
-    return top if value.denominator == 1 else Div(top, Num(Fraction(value.denominator)))
+    return _number(value.numerator, value.denominator)
+
+
+@lru_cache(maxsize=1024)
+def _number(top: int, bottom: int) -> Expr:
+    if top < 0:
+        return Neg(_number(-top, bottom))
+    return Num(Fraction(top)) if bottom == 1 else Div(Num(Fraction(top)), Num(Fraction(bottom)))
 
 
 def literal_integer(expr: Expr) -> int | None:
@@ -282,6 +304,9 @@ def literal_integer(expr: Expr) -> int | None:
 
 
 def children(tree: Node) -> list[Node]:
+    kind = type(tree)
+    if kind is Mul or kind is Add:
+        return list(tree.__dict__["factors" if kind is Mul else "terms"])
     found: list[Node] = []
     pending = list(tree.values())
     for value in pending:
@@ -328,21 +353,23 @@ def formulas(*trees: Node) -> list[Expr]:
 
 def symbols(*trees: Node) -> frozenset[str]:
     """The names on which the trees' values may depend; names bound by `subs` or a root count are not."""
-    if len(trees) != 1:
-        return frozenset().union(*map(symbols, trees))
-    tree = trees[0]
-    if "_symbols" not in tree.__dict__:
-        match tree:
-            case Sym(name):
-                found = frozenset((name,))
-            case Subs(arg, names, to):
-                found = symbols(arg).difference(names) | symbols(*to)
-            case RootCount(variable=variable) | SignChanges(variable=variable) | Zero(variable=variable):
-                found = symbols(*children(tree)) - {variable}
-            case _:
-                found = symbols(*children(tree))
+    found = [tree.__dict__.get("_symbols") or _symbols(tree) for tree in trees]
+    return found[0] if len(found) == 1 else frozenset().union(*found)
+
+
+def _symbols(tree: Node) -> frozenset[str]:
+    found: frozenset[str] | None = tree.__dict__.get("_symbols")
+    if found is None:
+        if isinstance(tree, Sym):
+            found = frozenset((tree.name,))
+        elif isinstance(tree, Subs):
+            found = symbols(tree.arg).difference(tree.names) | symbols(*tree.to)
+        else:
+            found = symbols(*children(tree))
+            if isinstance(tree, RootCount | SignChanges | Zero):
+                found -= {tree.variable}
         tree.__dict__["_symbols"] = found
-    return cast(frozenset[str], tree.__dict__["_symbols"])
+    return found
 
 
 def substitute(tree: N, values: Mapping[str, Expr]) -> N:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from verify.language.printing import text
-from verify.language.tree import Expr, Rel, symbols, walk
+from verify.language.tree import Diff, Expr, Rel, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
@@ -16,7 +16,8 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
     forms = [factored(true, declared_only(scope, true))]
     if scope.hypotheses:
         forms.append(factored(true, scope))
-    if forms[0] and _shape(forms[0]) == _shape(true):  # repeating the left side corrects nothing
+    written_out = not any(isinstance(node, Diff) for node in walk(true))
+    if written_out and forms[0] and _shape(forms[0]) == _shape(true):  # repeating the left side corrects nothing
         expanded = factored(true, declared_only(scope, true), expand=True)
         forms = [form for form in (expanded, *forms) if form and _shape(form) != _shape(true)]
     own = symbols(printed)

@@ -114,6 +114,8 @@ class Search:
             yield self._round(level, MAX_TIER)
 
     def _first_round(self) -> Evidence | None:
+        if found := self._by_trial(1, 1):
+            return found
         if self.goal != FALSE and identity.holds(self.scope, self.goal):
             return Proof("normal form")
         if found := self._by_trial(40 if self.goal == FALSE else 12, 2):

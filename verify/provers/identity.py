@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -18,6 +19,10 @@ MAX_WORK = 40_000
 
 
 class _GiveUp(Exception):
+    pass
+
+
+class _NotRational(Exception):
     pass
 
 
@@ -41,9 +46,78 @@ def holds(scope: Scope, goal: Statement) -> bool:
             for need in translator.conditions(formula, seen):
                 if need not in met and not (need.value.is_Rational and need.value > 0):
                     return False
-        return all(_vanishes(translator.value(e.left) - translator.value(e.right)) for e in equations)
+        names = tuple(translator.symbols.values())
+        return all(_vanishes(translator.value(e.left) - translator.value(e.right), names) for e in equations)
     except (NeedsCases, _GiveUp):
         return False
+
+
+Quotient = tuple[Any, dict[Any, int]]
+"""A numerator, and the denominator's factors as written: no gcd is ever needed."""
+
+
+class _Field:
+    """Quotients over one SymPy ring. Roots, logarithms and the like count as independent variables,
+    which can only miss an identity."""
+
+    def __init__(self, leaves: tuple[Basic, ...]) -> None:
+        self.ring = _ring(len(leaves) or 1)
+        self.known: dict[Basic, Quotient] = {leaf: (g, {}) for leaf, g in zip(leaves, self.ring.gens, strict=False)}
+
+    def quotient(self, expr: Basic) -> Quotient:
+        found = self.known.get(expr)
+        if found is None:
+            found = self.known[expr] = self._convert(expr)
+        return found
+
+    def _convert(self, expr: Basic) -> Quotient:
+        if expr.is_Mul:
+            (top, bottom), *parts = map(self.quotient, expr.args)
+            for more, below in parts:
+                top = _times(top, more)
+                if below:
+                    bottom = {base: bottom.get(base, 0) + below.get(base, 0) for base in {**bottom, **below}}
+            return top, bottom
+        if expr.is_Add:
+            return self._sum([self.quotient(arg) for arg in expr.args])
+        if expr.is_Rational:
+            return self.ring.ground_new(QQ(int(expr.p), int(expr.q))), {}
+        if not _whole_power(expr):
+            raise _GiveUp if expr.is_Number else _NotRational  # a number here is an infinity, or the like
+        (top, bottom), k = self.quotient(expr.args[0]), int(expr.args[1])
+        if k < 0 and not top:
+            raise _GiveUp
+        above, below = ({top: 1}, bottom) if k > 0 else (bottom, {top: 1})
+        raised = _scaled(self.ring.one, {base: n * abs(k) for base, n in above.items()})
+        return raised, {base: n * abs(k) for base, n in below.items()}
+
+    def _sum(self, parts: list[Quotient]) -> Quotient:
+        common: dict[Any, int] = {}
+        for _, bottom in parts:
+            common.update({base: k for base, k in bottom.items() if k > common.get(base, 0)})
+        total: dict[Any, Any] = {}
+        for top, bottom in parts:
+            missing = {base: k - bottom.get(base, 0) for base, k in common.items()}
+            for monomial, coefficient in _scaled(top, missing).items():
+                total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
+        return self.ring.zero.new({monomial: c for monomial, c in total.items() if c}), common
+
+
+def _times(a: Any, b: Any) -> Any:
+    if len(a) * len(b) > MAX_WORK:
+        raise _GiveUp
+    return a.mul_term(next(iter(b.items()))) if len(b) == 1 else a * b
+
+
+def _scaled(top: Any, powers: dict[Any, int]) -> Any:
+    for base, k in powers.items():
+        for _ in range(k):
+            top = _times(top, base)
+    return top
+
+
+def _whole_power(expr: Basic) -> bool:
+    return bool(expr.is_Pow and expr.args[1].is_Integer and abs(expr.args[1]) <= 50)
 
 
 @lru_cache(maxsize=64)
@@ -51,61 +125,27 @@ def _ring(size: int) -> Any:
     return PolyRing([f"x{i}" for i in range(size)], QQ)
 
 
-def _vanishes(expr: Basic) -> bool:
-    """Roots, logarithms and the like count as independent variables, which can only miss an identity."""
+@lru_cache(maxsize=4)
+def _field(leaves: tuple[Basic, ...]) -> _Field:
+    return _Field(leaves)
+
+
+def _vanishes(expr: Basic, symbols: tuple[Basic, ...]) -> bool:
     if expr == 0:
         return True
-    leaves: dict[Basic, int] = {}
-    _collect(expr, leaves, set())
-    ring = _ring(len(leaves) or 1)
-    known = {leaf: (ring.gens[index], dict[Any, int]()) for leaf, index in leaves.items()}
-
-    def times(a: Any, b: Any) -> Any:
-        if len(a) * len(b) > MAX_WORK:
-            raise _GiveUp
-        return a * b
-
-    def scaled(top: Any, powers: dict[Any, int]) -> Any:
-        for base, k in powers.items():
-            for _ in range(k):
-                top = times(top, base)
-        return top
-
-    def quotient(e: Basic) -> tuple[Any, dict[Any, int]]:
-        """A numerator and the denominator's factors as written; no gcd is ever needed."""
-        if e not in known:
-            if e.is_Rational:
-                known[e] = ring(QQ(int(e.p), int(e.q))), {}
-            elif e.is_Pow:
-                (top, bottom), k = quotient(e.args[0]), int(e.args[1])
-                if k < 0 and not top:
-                    raise _GiveUp
-                above, below = ({top: 1}, bottom) if k > 0 else (bottom, {top: 1})
-                raised = scaled(ring.one, {base: n * abs(k) for base, n in above.items()})
-                known[e] = raised, {base: n * abs(k) for base, n in below.items()}
-            else:
-                parts = [quotient(arg) for arg in e.args]
-                bases = dict.fromkeys(base for _, bottom in parts for base in bottom)
-                join = max if e.is_Add else sum
-                common = {base: join(bottom.get(base, 0) for _, bottom in parts) for base in bases}
-                total = ring.zero if e.is_Add else ring.one
-                for top, bottom in parts:
-                    missing = {base: k - bottom.get(base, 0) for base, k in common.items()}
-                    total = total + scaled(top, missing) if e.is_Add else times(total, top)
-                known[e] = total, common
-        return known[e]
-
-    return not quotient(expr)[0]
+    if len(_field(symbols).known) > 5000:
+        _field.cache_clear()
+    try:
+        return not _field(symbols).quotient(expr)[0]
+    except _NotRational:
+        return not _Field(tuple(dict.fromkeys(_leaves(expr, set())))).quotient(expr)[0]
 
 
-def _collect(expr: Basic, leaves: dict[Basic, int], seen: set[Basic]) -> None:
-    if expr in seen or expr.is_Rational:
-        return
-    seen.add(expr)
-    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.args[1].is_Integer and abs(expr.args[1]) <= 50):
-        for arg in expr.args:
-            _collect(arg, leaves, seen)
-    elif expr.is_Number:  # an infinity, or the like: the formula is undefined
-        raise _GiveUp
-    else:
-        leaves[expr] = len(leaves)
+def _leaves(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:
+    if expr not in seen and not expr.is_Number:
+        seen.add(expr)
+        if expr.is_Add or expr.is_Mul or _whole_power(expr):
+            for arg in expr.args:
+                yield from _leaves(arg, seen)
+        else:
+            yield expr

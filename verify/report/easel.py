@@ -25,8 +25,8 @@ from verify.audit.model import Assertion
 from verify.obligations import Example, Unsupported
 from verify.report.figures import Sketch, sketch_at
 from verify.report.shelf import Shelf
-from verify.runner.process import _environment
-from verify.runner.worker import _private_streams
+from verify.runner.process import environment
+from verify.runner.worker import private_streams
 
 SECONDS = 45.0
 _SERVE = (
@@ -104,7 +104,7 @@ class _Painter:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("ERRATA_DEBUG") else subprocess.DEVNULL,
-            env=_environment(),
+            env=environment(),
         )
 
     def _end(self) -> None:
@@ -118,7 +118,7 @@ class _Painter:
 
 def serve(seconds: float) -> None:
     """The other process. It ends with its input, or when a drawing overruns, even inside native code."""
-    incoming, outgoing = _private_streams()
+    incoming, outgoing = private_streams()
     from verify.report.portrait import portrait_svg
 
     while sketch := pickle.load(incoming):

@@ -50,7 +50,7 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("ERRATA_DEBUG") else subprocess.DEVNULL,
-            env=_environment(),
+            env=environment(),
         )
         self.pid = self._popen.pid
         self._pipe = cast(IO[bytes], self._popen.stdin)
@@ -124,7 +124,7 @@ def _elsewhere(entries: list[str]) -> list[str]:
     return [entry for entry in absolute if Path(entry).resolve() != here]
 
 
-def _environment() -> dict[str, str]:
+def environment() -> dict[str, str]:
     threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
     inherited = {
         name: value

@@ -15,6 +15,7 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import gc
 import os
 import pickle
 import pkgutil
@@ -39,10 +40,10 @@ PR_SET_PDEATHSIG = 1
 
 def serve(judge_name: str, examine_name: str, memory: int) -> None:
     """Answer jobs until the parent goes away."""
-    incoming, outgoing = _private_streams()
+    incoming, outgoing = private_streams()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    tied = _die_with_parent()
-    _set_limits(memory)
+    tied = die_with_parent()
+    set_limits(memory)
     jobs: SimpleQueue[Job] = SimpleQueue()
     threading.Thread(target=_receive, args=(incoming, jobs), daemon=True).start()
 
@@ -54,6 +55,9 @@ def serve(judge_name: str, examine_name: str, memory: int) -> None:
         judge = pkgutil.resolve_name(judge_name)
     except Exception as error:
         return send("broken", _describe(error))
+    # The libraries' objects live as long as the process, and the engine's trees hold no cycles.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
     send("ready", os.getpid())
     while True:
         job = jobs.get()
@@ -95,7 +99,7 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}{': ' if message else ''}{message} ({place})"
 
 
-def _private_streams() -> tuple[BinaryIO, BinaryIO]:
+def private_streams() -> tuple[BinaryIO, BinaryIO]:
     """Move the pipes off descriptors 0 and 1, where a library that prints or reads would corrupt them."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
@@ -116,7 +120,7 @@ def _receive(incoming: BinaryIO, jobs: SimpleQueue[Job]) -> None:
         os._exit(0)
 
 
-def _die_with_parent() -> bool:
+def die_with_parent() -> bool:
     """Have Linux kill this process with its parent, even in the middle of native code."""
     if sys.platform == "linux":
         with contextlib.suppress(ImportError, OSError, AttributeError):
@@ -126,7 +130,7 @@ def _die_with_parent() -> bool:
     return False
 
 
-def _set_limits(memory: int) -> None:
+def set_limits(memory: int) -> None:
     sys.setrecursionlimit(RECURSION_LIMIT)
     sys.set_int_max_str_digits(0)
     if sys.platform != "win32":

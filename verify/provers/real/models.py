@@ -22,8 +22,9 @@ _LADDER = [
 
 def simple_values(masks: Sequence[int]) -> Iterator[list[Fraction]]:
     """An endless, reproducible run of small rational vectors with allowed signs, the simplest first."""
+    yield [Fraction(0 if mask == ZERO else 1 if mask & POS else -1) for mask in masks]
     chance = random.Random(len(masks))
-    for attempt in count():
+    for attempt in count(1):
         reach = _LADDER[: 1 + (attempt + 2) // 3 + (attempt > 0)]
         vector = []
         for mask in masks:
