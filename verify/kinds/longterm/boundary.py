@@ -95,7 +95,7 @@ class Orthant:
             )
             for x in self.signed
         ]
-        other = "other " if spared else ""
+        other = "remaining " if spared else ""
         words = (
             f"Near each {other}equilibrium on the axes, if there is any, a variable that vanishes at it "
             "increases, so no orbit from inside tends to it."
@@ -182,7 +182,7 @@ def traps(setting: Setting, spared: Point | None = None) -> Iterator[Route]:
         place = [is_(Sym(x), "=" if x in absent else ">") for x in names]
         scope = setting.moving(*place, condition, *([Not(is_at(names, spared))] if spared else []))
         reason = (
-            f"The witness is an equilibrium with {' = '.join(absent)} = 0, and {why.words[0]},  "
+            f"The witness is an equilibrium with {' = '.join(absent)} = 0, and {why.words[0]}, "
             "so an orbit of positive states tends to it."
         )
         yield Route("the stable manifold theorem", why.obligations, scope, reason=reason)
