@@ -90,6 +90,7 @@ def test_the_oracle_finds_a_counterexample_only_to_the_false_claim(keys, true, f
     [
         ("refuted", Result("refuted", witness={"x": "-sqrt(2)"}), "right"),
         ("refuted", Result("refuted", witness={"x": "1"}), "wrong"),
+        ("refuted", Result("refuted", witness={"x": "2*zero(x*exp(x) - 1, x, 1/2, 3/4) - 1"}), "wrong"),
         (None, Result("refuted", witness={"x": "1"}), "wrong"),
         ("refuted", Result("proved"), "wrong"),
         ("refuted", Result("vacuous"), "wrong"),

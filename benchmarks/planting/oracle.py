@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -14,7 +15,7 @@ from planting.meaning import Consequence, consequences, hypotheses, localise
 from planting.numeric import APART, HUGE, SAME, Point, holds, mp, number, value
 from verify.audit.model import Assertion
 from verify.language.reader import Vocabulary, read_expression
-from verify.language.tree import FALSE, ZERO, And, Chain, Expr, Rel, Statement, Sym, symbols
+from verify.language.tree import FALSE, ZERO, And, Chain, Expr, Rel, Statement, Sym, Zero, symbols
 
 Signs = tuple[tuple[str, str], ...]
 DRAWS, POINTS, NEWTON_STEPS = 400, 24, 14
@@ -37,13 +38,24 @@ def confirms(claim: Assertion, witness: Mapping[str, str]) -> bool | None:
     """Whether `witness` is a counterexample; None if the oracle cannot say."""
     for consequence in consequences(claim):
         with suppress(Unclear):
-            at = {name: value(read_expression(v, Vocabulary(())), {}) for name, v in witness.items()}
+            at = {name: value(_exact(v), {}) for name, v in witness.items()}
             declared = _declarations(tuple(pair for pair in claim.signs if pair[0] in at))
             if holds(And((*declared, *consequence.hypotheses)), at) and _fails(consequence, at):
                 return True
             if consequence.whole:
                 return False
     return None
+
+
+def _exact(written: str) -> Expr:
+    """A witness's value. The reader has no syntax for `zero(...)`, so each becomes an abbreviation."""
+    zeros: dict[str, Expr] = {}
+    while found := re.search(r"zero\(((?:(?!zero\().)*?), (\w+), ([-\d/]+), ([-\d/]+)\)", written):
+        of, x, low, high = found.groups()
+        name = f"Z_{len(zeros)}"
+        zeros[name] = Zero(read_expression(of, Vocabulary([x], zeros)), x, Fraction(low), Fraction(high))
+        written = written.replace(found[0], name)
+    return read_expression(written, Vocabulary((), zeros))
 
 
 def _fails(consequence: Consequence, at: Point) -> bool:
