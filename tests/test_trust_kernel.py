@@ -106,7 +106,6 @@ def test_a_proof_is_trusted_where_no_sample_contradicts_it(judge):
     assert judge("x != 123456", goal=LIE).verdict == "proved"
 
 
-@pytest.mark.xfail(strict=True, reason="a vacuous claim is not sampled")
 def test_sampling_exposes_a_false_proof_of_emptiness(judge):
     with pytest.raises(InternalError):
         judge("x > 0", given=["x > a"], empty=LIE)

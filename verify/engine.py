@@ -29,11 +29,13 @@ from verify.obligations import (
 )
 from verify.provers.decide import Search
 from verify.provers.effort import Effort, OutOfTime
+from verify.provers.points import Space
 from verify.provers.sampling import sample
 from verify.results import Result
 
 PASSES = (1, 2, 3, 5)
 """Solver rounds for each pass over the obligations: quick passes keep a hard one from hiding an easy one."""
+FULLY_SAMPLED = 2
 
 
 def judge(assertion: Assertion, samples: int = 20, seconds: float = 60) -> Result:
@@ -63,7 +65,7 @@ class Trial:
 
     def result(self) -> Result:
         ruling = self._settle()
-        tried = self._sample(ruling) if self.samples and ruling.verdict != "vacuous" else 0
+        tried = self._sample(ruling) if self.samples else 0
         ruling = self._ruling()
         result = grounds.describe(self.argument, self.ledger, ruling, self.observation)
         return replace(result, samples=tried, warnings=(*self.argument.warnings, *self._cautions(ruling)))
@@ -108,21 +110,31 @@ class Trial:
 
     def _sample(self, ruling: Ruling) -> int:
         """Try the obligations at random admissible points. The ledger objects if one defeats a proof."""
+        if ruling.verdict == "vacuous":
+            for point, _ in Space(self.argument.scope).simple(self.samples):
+                self.ledger.enter(self.argument.scope, FALSE, Example(point, "sampling"))
+            return 0
         groups: dict[Scope, list[Obligation]] = {}
         for obligation in (*self.argument.required, *(ruling.route.obligations if ruling.route else ())):
             groups.setdefault(obligation.scope, []).append(obligation)
         if ruling.route and ruling.route.scope and not groups:
             groups[ruling.route.scope] = []
-        return sum(self._sample_scope(scope, group) for scope, group in groups.items())
+        # A long argument has many small lemmas; those after the first few share one more allowance.
+        counts = [self.samples] * FULLY_SAMPLED + [
+            -(-self.samples // max(len(groups) - FULLY_SAMPLED, 1))
+        ] * len(groups)
+        return sum(
+            self._sample_scope(*group, count) for group, count in zip(groups.items(), counts, strict=False)
+        )
 
-    def _sample_scope(self, scope: Scope, obligations: Sequence[Obligation]) -> int:
+    def _sample_scope(self, scope: Scope, obligations: Sequence[Obligation], count: int) -> int:
         def visit(point: Assignment, at: Evaluator) -> bool:
             for obligation in obligations:
                 if not self.ledger.counterexample(obligation) and truth(obligation.goal, at) is False:
                     self.ledger.enter(scope, obligation.goal, Example(point, "sampling"))
             return True
 
-        return sample(scope, self.samples, Effort.lasting(max(0.3 * self.effort.left(), 0.5)), visit)
+        return sample(scope, count, Effort.lasting(max(0.3 * self.effort.left(), 0.5)), visit)
 
     def _cautions(self, ruling: Ruling) -> list[str]:
         if ruling.verdict in ("vacuous", "undecided"):

@@ -16,6 +16,7 @@ from verify.language.tree import (
     Mul,
     Neg,
     Pow,
+    Provided,
     Subs,
     Sym,
     literal_integer,
@@ -36,6 +37,8 @@ def derivative(expr: Expr, x: str) -> Expr:
             return ONE
         case Abbrev(_, body):
             return derivative(body, x)
+        case Provided(arg, condition):
+            return Provided(derivative(arg, x), condition)
         case Neg(arg):
             return -derivative(arg, x)
         case Add(terms):

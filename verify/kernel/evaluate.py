@@ -25,6 +25,7 @@ from verify.language.tree import (
     Neg,
     Num,
     Pow,
+    Provided,
     Root,
     Subs,
     Sym,
@@ -33,7 +34,6 @@ from verify.language.tree import (
     symbols,
     walk,
 )
-
 
 MEMORY = 200_000
 """Values that one evaluator keeps; the simplest point serves claim after claim."""
@@ -94,6 +94,13 @@ class Evaluator:
                 return self._inner[names, to].value(arg)
             case Diff(arg, variable):
                 return self._derivative(arg, variable)
+            case Provided(arg, condition):
+                from verify.kernel.truth import truth
+
+                result = self.value(arg)
+                if not truth(condition, self):
+                    raise Unknown("a formula outside the conditions that give it its meaning")
+                return result
             case Zero():
                 return _zero(expr)
             case Root(coefficients, index):

@@ -181,7 +181,8 @@ def sign(x: Number) -> int:
 def _certified_sign(x: Real) -> int:
     gap = math.inf
     if x.generators is not None:
-        gap = math.ceil(x.height * math.prod(g.degree or 1 for g in x.generators)) + 1
+        degree = min(math.prod(g.degree or 1 for g in x.generators), 2 * MAX_BITS)
+        gap = math.ceil(min(max(x.height, 1), 2 * MAX_BITS) * degree) + 1
     ladder = [64, 512, 4096] if gap > MAX_BITS else [64, *(int(gap) * k + 128 for k in (1, 2, 4))]
     for bits in ladder:
         iv.prec = bits
@@ -251,6 +252,8 @@ def power(base: Number, exponent: Number) -> Number:
         return Fraction(side)
     if isinstance(exponent, Real):
         return apply("exp", exponent * apply("log", base))
+    if max(exponent.denominator, abs(exponent.numerator)) > 10**6:
+        return Real("exp", (apply("log", base) * exponent,), 0, None)
     root = _root(base, exponent.denominator)
     return integer_power(root if exponent >= 0 else inverse(root), abs(exponent.numerator))
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from verify.audit.model import Assertion, Point, System
+from verify.kinds.differentiable import differentiable
 from verify.language.printing import text
 from verify.language.tree import (
     FALSE,
@@ -18,6 +19,7 @@ from verify.language.tree import (
     Expr,
     Node,
     Not,
+    Provided,
     Rel,
     Statement,
     Sym,
@@ -85,8 +87,17 @@ class Site:
         return [[Diff(f, x) for x in self.system.variables] for f in self.system.field]
 
     @cached_property
-    def jacobian(self) -> Rows:
+    def partials(self) -> Rows:
         return [[self.here(entry) for entry in row] for row in self.general_jacobian]
+
+    @cached_property
+    def jacobian(self) -> Rows:
+        """The partial derivatives, provided that they make a linear approximation of the field."""
+        if self.point is None:
+            return self.partials
+        provisos = (differentiable(f, frozenset(self.system.variables), self.here) for f in self.system.field)
+        rows = zip(self.partials, provisos, strict=True)
+        return [[Provided(entry, proviso) if proviso else entry for entry in row] for row, proviso in rows]
 
     @cached_property
     def rests(self) -> Statement:

@@ -9,18 +9,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from fractions import Fraction
+from itertools import chain, combinations
 
 from verify.audit.model import Assertion, System
 from verify.kinds.common import along, need, scope_of, total
+from verify.kinds.formulas import constant_parts
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
 from verify.language.tree import (
     FALSE,
+    ONE,
     ZERO,
     And,
+    Call,
     Defined,
     Diff,
+    Div,
     Expr,
     Not,
     Operator,
@@ -30,13 +35,15 @@ from verify.language.tree import (
     Statement,
     Sym,
     literal_integer,
+    substitute,
     symbols,
+    walk,
 )
-from verify.obligations import Argument, Caution, Obligation, Route, Scope, Unsupported, conjuncts
+from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, conjuncts
 from verify.provers import identity
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import singular
+from verify.provers.lowering.translate import base_of, singular
 from verify.provers.normal import declared_only, factored
 
 ORDER = 4
@@ -84,15 +91,21 @@ def faces(region: Sequence[Statement]) -> list[Face]:
     return found
 
 
+def _polynomial(g: Expr) -> bool:
+    powers = (literal_integer(n.exponent) for n in walk(g) if isinstance(n, Pow))
+    return all(k is not None and k >= 0 for k in powers) and not any(
+        isinstance(n, Div | Call) for n in walk(g)
+    )
+
+
 class Flow:
-    """A system with the scope of its parameters, and what the claim says of the states that orbits start
-    from.
-    """
+    """A system, the scope of its parameters, and what the claim says of the states that orbits start from."""
 
     def __init__(self, claim: Assertion, *more: Statement) -> None:
         self.system: System = need(claim.system)
         states = set(self.system.variables)
-        whole = scope_of(claim, *self.system.field, *more, also=states)
+        constants = (part for formula in more for part in constant_parts(formula, frozenset(states)))
+        whole = scope_of(claim, *self.system.field, *constants, also=states | symbols(*more))
         hypotheses = conjuncts(*whole.hypotheses)
         self.starts = [h for h in (*whole.declarations(), *hypotheses) if symbols(h) & states]
         self.scope = Scope(
@@ -100,7 +113,7 @@ class Flow:
             tuple(h for h in hypotheses if not symbols(h) & states),
             whole.written,
         )
-        """All states at which the formulas are defined, whatever the declarations say."""
+        """All states at which the field is defined, whatever the declarations say."""
 
     def rates(self, g: Expr, count: int) -> list[Expr]:
         """g and its first derivatives along orbits."""
@@ -117,35 +130,60 @@ def invariant(claim: Assertion) -> Argument:
     scope = flow.scope.given(*flow.starts, *region)
 
     def routes() -> Iterator[Route]:
-        for candidate in _regions(flow, own):
+        for candidate, implied in _regions(flow, own):
             if route := invariance(flow, candidate):
-                yield route
+                yield replace(route, obligations=(*implied, *route.obligations))
 
     return Argument(
         scope,
         tuple(_no_exit(flow, face, own, 1) for face in own),
         routes=routes,
-        against=lambda: _tangent_exits(flow, own),
-        cautions=tuple(_off_the_domain(flow, face) for face in own if face.strict),
-        gap="no orbit was found to leave, but where the flow is tangent to the boundary no criterion applied",
+        against=lambda: chain(_tangent_exits(flow, own), _extinctions(flow, own)),
+        gap="no criterion for invariance applied, and no orbit was found to leave at a declared state",
     )
 
 
-def _off_the_domain(flow: Flow, face: Face) -> Caution:
-    scope = replace(flow.scope, written=()).given(is_(face.g, "=")).defining(along(flow.system, face.g))
-    message = f"The field is undefined on the boundary of {face.name}; an orbit that reaches it ends there."
-    return Caution(Obligation("the face is off the domain", scope, FALSE), "holds", message)
+def _off_the_domain(flow: Flow, face: Face, effort: Effort) -> bool:
+    """Whether a strict face lies where the field is undefined, so that the flow on it says nothing."""
+    if not face.strict:
+        return False
+    moving = (
+        f for x, f in zip(flow.system.variables, flow.system.field, strict=True) if x in symbols(face.g)
+    )
+    return proves(replace(flow.scope, written=()).given(is_(face.g, "=")).defining(*moving), FALSE, effort, 1)
 
 
-def _regions(flow: Flow, own: list[Face]) -> Iterator[list[Face]]:
-    """The region, then its part that the declarations allow: it is enough that either is invariant."""
-    yield own
+def _regions(flow: Flow, own: list[Face]) -> Iterator[tuple[list[Face], list[Obligation]]]:
+    """The region, then its part that the declarations allow: it is enough that either is invariant.
+
+    A region also ends where its own formulas stop being defined. Those edges are faces like the others,
+    and the obligations that come with them say that they take nothing away from the region.
+    """
+    inside, edges, implied = flow.scope.given(*(face.inside for face in own)), [], []
+    for node in walk(*(face.g for face in own)):
+        match node:
+            case Div(_, g) | Call("log" | "sqrt", g) | Pow(g, _) if not _polynomial(node):
+                pass
+            case _:
+                continue
+        if symbols(g) & set(flow.system.variables):
+            sides = (
+                Face(side, strict, text(is_(side, ">" if strict else ">=")))
+                for strict in (True, False)
+                for side in (g, -g)
+            )
+            if face := next((f for f in sides if proves(inside, f.inside, Effort.lasting(5), 1)), None):
+                edges.append(face)
+                implied.append(Obligation(f"the region lies within {face.name}", inside, face.inside))
+    yield own, []
+    if edges:
+        yield edges + own, implied
     try:
         extra = [face for face in faces(flow.starts) if face.name not in {f.name for f in own}]
     except Unsupported:
         return
     if extra:
-        yield extra + own
+        yield extra + own, []
 
 
 def _first_sign(rates: Sequence[Expr], backwards: bool, op: str) -> Statement:
@@ -204,6 +242,34 @@ def _no_exit(flow: Flow, face: Face, region: Sequence[Face], order: int) -> Obli
     return Obligation(f"no orbit crosses {face.name} outward", scope, Not(leaves), failure, show)
 
 
+def _extinctions(flow: Flow, region: Sequence[Face]) -> Iterator[Route]:
+    """Where x' ~ -c x^p with c > 0 and p < 1, nearby orbits reach x = 0 in finite time, and so leave x > 0.
+
+    The witness lies strictly inside every other constraint, and is off the zero of every other base, so that
+    there are such orbits in the region.
+    """
+    for name, rate in zip(flow.system.variables, flow.system.field, strict=True):
+        x, s = Sym(name), Sym(f"{name}#root")
+        if not singular(rate) or not any(face.strict and face.g == x - ZERO for face in region):
+            continue
+        bases = filter(None, map(base_of, walk(*flow.system.field)))
+        others = [
+            g for g in (*(f.g for f in (*region, *faces(flow.starts))), *bases) if g not in (x, x - ZERO)
+        ]
+        for k in range(1, 6):
+            ratio = substitute(rate, {name: s**6}) / s**k
+            c = factored(ratio, declared_only(flow.scope, ratio).given(is_(s, ">")))
+            if c is None or singular(c):
+                continue
+            inside = flow.scope.given(Rel(x, "=", s**6), is_(s, ">"))
+            form = Obligation(f"{name}' has a fractional power as a factor", inside, Rel(rate, "=", c * s**k))
+            falling = is_(substitute(c, {s.name: ZERO}), "<")
+            start = flow.scope.given(is_(x, "="), falling, *(is_(g, ">") for g in others))
+            reason = f"Orbits that start near the witness reach {name} = 0 in finite time, "
+            reason += f"since {name}' behaves like -{name}^({Fraction(k, 6)}) there."
+            yield Route("comparison with a fractional power", (form,), start, reason=reason)
+
+
 def _tangent_exits(flow: Flow, region: Sequence[Face]) -> Iterator[Route]:
     for order in range(2, ORDER + 1):
         for face in region:
@@ -219,8 +285,20 @@ def invariance(flow: Flow, region: Sequence[Face], seconds: float = 20) -> Route
     kept: list[Face] = []
     chosen: list[Obligation] = []
     pending = list(region)
+    hidden = [face for face in region if _off_the_domain(flow, face, effort)]
+
+    def defined(face: Face) -> list[Obligation]:
+        """An orbit that obeys `kept` cannot slip out of the face's own domain."""
+        scope = flow.scope.given(*(f.inside for f in kept))
+        label = f"{face.name}: the constraint is defined"
+        return [] if _polynomial(face.g) else [Obligation(label, scope, Defined(face.g))]
+
     while pending:
-        options = ((face, option) for face in pending for option in _cuts(flow, face, kept))
+        options = (
+            (face, defined(face) + option)
+            for face in pending
+            for option in _cuts(flow, face, kept, face in hidden)
+        )
         found = next(((f, o) for f, o in options if all(proves(p.scope, p.goal, effort, 1) for p in o)), None)
         if found is None:
             break
@@ -229,33 +307,34 @@ def invariance(flow: Flow, region: Sequence[Face], seconds: float = 20) -> Route
         chosen += found[1]
     if not pending:
         return Route("differential inequalities on each face", tuple(chosen))
-    for theorem, option in _together(flow, pending, kept):
+    for theorem, rest in () if set(hidden) & set(pending) else _together(flow, pending, kept):
+        option = [*(obligation for face in pending for obligation in defined(face)), *rest]
         if all(proves(p.scope, p.goal, effort, 3) for p in option):
             return Route(theorem, (*chosen, *option))
     return None
 
 
-def _cuts(flow: Flow, face: Face, kept: Sequence[Face]) -> Iterator[list[Obligation]]:
+def _cuts(flow: Flow, face: Face, kept: Sequence[Face], hidden: bool) -> Iterator[list[Obligation]]:
     """Reasons why an orbit that obeys `kept` cannot cross one more face. None needs unique solutions."""
-    scope, rate = flow.scope.given(*(f.inside for f in kept)), along(flow.system, face.g)
-    on_face = scope.given(is_(face.g, "="))
-    if c := _cofactor(flow, face):
-        yield [
-            Obligation(
-                f"{face.name}: the rate is a multiple of the constraint", scope, Rel(rate, "=", c * face.g)
-            )
-        ]
-    yield [Obligation(f"{face.name}: the flow points strictly inward", on_face, is_(rate, ">"))]
-    constants = [name for name, sign in flow.scope.signs if sign == "positive" and name in symbols(face.g)]
-    for k in map(Sym, constants):  # dissipation: g' >= -k g keeps g from crossing zero
-        label = f"{face.name}: the constraint decays at most at the rate {k.name}"
-        yield [Obligation(label, scope, is_(rate + k * face.g, ">="))]
-    side = is_(face.g, ">" if face.strict else "<")
-    yield [
-        Obligation(
-            f"{face.name}: the constraint does not decrease near the face", scope.given(side), is_(rate, ">=")
-        )
-    ]
+    scope, rate, g = flow.scope.given(*(f.inside for f in kept)), along(flow.system, face.g), face.g
+    positive = [Sym(name) for name, sign in flow.scope.signs if sign == "positive"]
+
+    def because(words: str, where: Scope, goal: Statement) -> list[Obligation]:
+        return [Obligation(f"{face.name}: {words}", where, goal)]
+
+    if not hidden:
+        if c := _cofactor(flow, face):
+            yield because("the rate is a multiple of the constraint", scope, Rel(rate, "=", c * g))
+        yield because("the flow points strictly inward", scope.given(is_(g, "=")), is_(rate, ">"))
+    if not face.strict:
+        yield because("the constraint does not decrease outside", scope.given(is_(g, "<")), is_(rate, ">="))
+    for k in (k for k in positive if k.name in symbols(g)):  # dissipation: g' >= -k g keeps g from crossing 0
+        yield because(f"the constraint decays at most at the rate {k.name}", scope, is_(rate + k * g, ">="))
+    for width in (ONE, *(k for k in positive if k.name in symbols(rate))) if face.strict else ():
+        near = scope.given(is_(g, ">"), Rel(g, "<", width))
+        yield because("the constraint does not decrease near the face", near, is_(rate, ">="))
+        if width == ONE:
+            yield because("the constraint decays at most exponentially", near, is_(rate + g, ">="))
 
 
 def _together(

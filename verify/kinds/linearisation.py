@@ -52,7 +52,7 @@ def jacobian(claim: Assertion) -> Argument:
     claim, site, scope = _setting(claim)
     if claim.entry:
         i, j = claim.entry
-        entry = site.jacobian[i - 1][j - 1]
+        entry = site.partials[i - 1][j - 1]
         return _differentiable(printed_as(f"entry ({i}, {j})", scope, entry, claim.printed), site, entry)
     assert isinstance(claim.printed, Matrix)
     printed = claim.printed.rows

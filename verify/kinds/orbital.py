@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from verify.audit.model import Assertion, System
 from verify.kinds.common import Site, along, doubled, need, primed, printed_as, scope_of, total
+from verify.language.printing import text
 from verify.language.tree import ZERO, Diff, Expr, Or, Rel, Sym, substitute
 from verify.obligations import Argument, Obligation, Route
 
@@ -81,7 +82,8 @@ def dulac(claim: Assertion) -> Argument:
             Route(
                 "",
                 scope=steady.scope.given(Rel(true * other, "<", ZERO)),
-                reason="The divergence has opposite signs at the witness's two points.",
+                reason="The divergence has opposite signs at two states: the witness's, and the one with "
+                f"{', '.join(map(text, copies.values()))} in place of {', '.join(copies)}.",
             )
         ],
     )

@@ -91,6 +91,8 @@ class Printer:
                 return self.derivative(arg, variable)
             case t.Subs(arg, names, to):
                 return self.substitution(arg, names, to) if names else self.layout(arg)
+            case t.Provided(arg):
+                return self.layout(arg)
             case t.Zero(of, variable, low, high):
                 return self.apply("zero", of, t.Sym(variable), t.lift(low), t.lift(high)), ATOM
             case t.Root(_, index):

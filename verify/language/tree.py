@@ -183,6 +183,14 @@ class Subs(Expr):
 
 
 @node
+class Provided(Expr):
+    """`arg` where `condition` holds. Elsewhere nothing is known of it, not even whether it is defined."""
+
+    arg: Expr
+    condition: Statement
+
+
+@node
 class Root(Expr):
     """The real root number `index` (from 0, ascending) of a square-free integer polynomial.
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from verify.language.printing import text
-from verify.language.tree import Diff, Expr, Rel, symbols, walk
+from verify.language.tree import Call, Diff, Expr, Rel, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
@@ -17,7 +17,9 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
     if scope.hypotheses:
         forms.append(factored(true, scope))
     written_out = not any(isinstance(node, Diff) for node in walk(true))
-    if written_out and forms[0] and _shape(forms[0]) == _shape(true):  # repeating the left side corrects nothing
+    if (
+        written_out and forms[0] and _shape(forms[0]) == _shape(true)
+    ):  # repeating the left side corrects nothing
         expanded = factored(true, declared_only(scope, true), expand=True)
         forms = [form for form in (expanded, *forms) if form and _shape(form) != _shape(true)]
     own = symbols(printed)
@@ -25,10 +27,13 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
         filter(None, forms), key=lambda form: (len(symbols(form) - own), len(list(walk(form))))
     )
     for form in candidates:
-        if not singular(true):
+        if not any(isinstance(node, Call) for node in walk(true)) and not singular(true):
             return form  # a rational normal form has no cases, so it is right everywhere
+        # A derivative's formula may be singular where the derivative is not; any other must lose no values.
         try:
-            if proves(scope.defining(form), Rel(true, "=", form), Effort.lasting(10)):
+            if proves(
+                scope if written_out else scope.defining(form), Rel(true, "=", form), Effort.lasting(10)
+            ):
                 return form
         except OutOfTime:
             break

@@ -240,8 +240,8 @@ def _premises_assumed(scope: Scope, goal: Statement) -> tuple[Scope, Statement]:
 
 
 def _why_stuck(case: Case) -> str:
-    if case.translator.unknown:
-        return "a derivative may not exist at a point where the base of a power vanishes"
+    if case.translator.on_edge:
+        return "the field may not be differentiable at a point where the base of a power vanishes"
     if case.exact:
         return "the solver found a point, but the second evaluator could not confirm it"
     return (

@@ -62,7 +62,9 @@ class _Field:
 
     def __init__(self, leaves: tuple[Basic, ...]) -> None:
         self.ring = _ring(len(leaves) or 1)
-        self.known: dict[Basic, Quotient] = {leaf: (g, {}) for leaf, g in zip(leaves, self.ring.gens, strict=False)}
+        self.known: dict[Basic, Quotient] = {
+            leaf: (g, {}) for leaf, g in zip(leaves, self.ring.gens, strict=False)
+        }
 
     def quotient(self, expr: Basic) -> Quotient:
         found = self.known.get(expr)

@@ -22,6 +22,7 @@ from verify.language.tree import (
     Expr,
     Node,
     Pow,
+    Provided,
     Rel,
     Root,
     Subs,
@@ -149,7 +150,7 @@ def _written_out(expr: Expr, values: Mapping[str, Expr]) -> Expr:
         return _written_out(expr.arg, {**values, **inner})
     if isinstance(expr, Abbrev):
         return _written_out(expr.body, values)
-    if isinstance(expr, Sym | Diff | Zero):
+    if isinstance(expr, Sym | Diff | Zero | Provided):
         return substitute(expr, values)
     return rebuild(expr, lambda part: _written_out(part, values))
 

@@ -63,6 +63,8 @@ class Python(Printer):
                 return str(value), ATOM
             case t.Num(value):
                 return f"sp.Rational({value.numerator}, {value.denominator})", ATOM
+            case t.Provided(arg):
+                return self.layout(arg)
             case t.Root(_, index):
                 return f"sp.CRootOf(sp.Poly({list(reversed(node.coefficients))}, sp.Dummy()), {index})", ATOM
         code, binds = super().layout(node)

@@ -13,6 +13,7 @@ from typing import TypeVar
 import symengine as se
 
 from verify.language.tree import (
+    FALSE,
     And,
     Call,
     Chain,
@@ -168,24 +169,26 @@ class Case(Algebra):
             ]
         )
 
-    def domain(self, *parts: Expr) -> tuple[Formula, bool]:
-        """Where formulas are defined, and whether that is exact rather than an upper bound."""
-        seen, needs, exact = set(self.assumed), [], True
+    def domain(self, *parts: Expr, surely: bool = True) -> Formula:
+        """Where formulas are surely defined or, without `surely`, where they may be."""
+        seen, needs = set(self.assumed), list[Formula]()
         try:
             for part in parts:
                 for condition in self.translator.conditions(part, seen):
-                    exact = exact and condition.kind != "unknown"
-                    needs.append(condition.kind == "unknown" or self.meets(condition))
-                    if needs[-1] is False:
-                        return False, True
+                    if condition.kind != "unknown":
+                        needs.append(self.meets(condition))
+                    elif surely:
+                        needs.append(negation(self.possibly(condition.unless or FALSE, False)))
+                    if False in needs[-1:]:
+                        return False
         except Nowhere:
-            return False, True
-        return every(needs), exact
+            return False
+        return every(needs)
 
     def _relation(self, left: Expr, right: Expr, mask: int) -> Formula:
         """Where left - right may have a sign in `mask`, or may be undefined."""
-        defined, exact = self.domain(left, right)
-        if defined is False or not exact:
+        defined = self.domain(left, right)
+        if defined is False:
             return True
         try:
             difference = self.translator.value(left) - self.translator.value(right)
@@ -213,8 +216,7 @@ class Case(Algebra):
             case Implies(premise, conclusion):
                 return self.possibly(Or((Not(premise), conclusion)), truth)
             case Defined(formula):
-                defined, exact = self.domain(formula)
-                return defined if truth else (negation(defined) if exact else True)
+                return self.domain(formula, surely=False) if truth else negation(self.domain(formula))
             case RootCount() | SignChanges():
                 try:
                     return counting.possibly(self, statement, truth)

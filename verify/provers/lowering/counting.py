@@ -109,13 +109,19 @@ class Counter:
         inside = every([*map(case.meets, plain), case.possibly(within)])
         inside = rewrite(inside, self._without_parameters)
         curved = [f for f in dict.fromkeys(factors_in(inside)) if f.degrees[self.x] > 1]
+        curved = [f for f in curved if self.line.query(f.poly, case.ring.one, whole_line=True)]
         if curved and not polynomial:
-            curved = [f for f in curved if self.line.query(f.poly, case.ring.one, whole_line=True)]
-            if curved:
-                return monotone.whole(self, within)
+            return monotone.whole(self, within)
         poly = case.ratio(value).top if polynomial else None
         linear = [f.poly for f in factors_in(inside) if f.degrees[self.x] == 1]
-        cuts = self._cuts(linear if polynomial else linear + monotone.turning_points(self, value))
+        if not polynomial:
+            linear += monotone.linear_factors(self, value) + monotone.linear_factors(
+                self, value.diff(self.symbol)
+            )
+            linear += [
+                case.ring.gens[self.x] - k for k in (0, 1) if exactly
+            ]  # where powers and exp are plain
+        cuts = self._cuts(linear)
         pieces = [self._at_cut(cut, inside, poly) for cut in cuts]
         for low, high in pairwise([None, *cuts, None]):
             sample = (

@@ -12,6 +12,10 @@ Basic = Any
 """A SymEngine expression."""
 
 
+class Nowhere(Exception):
+    """The formula is undefined throughout the case at hand."""
+
+
 class _OffDomain(Exception):
     pass
 
@@ -21,7 +25,7 @@ class _Unclear(Exception):
 
 
 def slope_on_edge(function: Basic, x: Basic, point: Basic, sign: Callable[[Basic], int]) -> Basic | None:
-    """The derivative of `function` at x = point, if it exists there; None where that is not clear.
+    """The derivative of `function` at x = point, or `Nowhere` if there is none; None where that is not clear.
 
     Along x = point ± t, the function is G(t, T1, ..., Tm) with G smooth, and each T a power of a base that
     vanishes, so T ~ c t^k. Then G(t, T) - G(0, 0) = t G_t(0, 0) + G(0, T) - G(0, 0) + o(t), and of the
@@ -41,14 +45,17 @@ def slope_on_edge(function: Basic, x: Basic, point: Basic, sign: Callable[[Basic
             return None
         origin = dict.fromkeys([t, *powers], 0)
         slope, on_edge = smooth.diff(t).xreplace(origin), smooth.xreplace({t: 0})
-        for power, (coefficient, order) in powers.items():
-            if power in on_edge.free_symbols:
-                excess = sign(order - 1)
-                if excess < 0:
-                    return None
-                slope += 0 if excess else coefficient * on_edge.diff(power).xreplace(origin)
-        slopes.append(side * slope)
-    return slopes[0] if slopes and sign(slopes[0] - slopes[-1]) == 0 else None
+        excess = {p: sign(powers[p][1] - 1) for p in powers if p in on_edge.free_symbols}
+        rates = {p: powers[p][0] * on_edge.diff(p).xreplace(origin) for p in excess if excess[p] <= 0}
+        steep = [p for p in excess if excess[p] < 0]
+        if len(steep) == 1 and sign(rates[steep[0]]):
+            raise Nowhere  # an infinite slope
+        if steep:
+            return None
+        slopes.append(side * sum(rates.values(), slope))
+    if slopes and sign(slopes[0] - slopes[-1]):
+        raise Nowhere  # a corner
+    return slopes[0] if slopes else None
 
 
 def _with_placeholders(

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, islice
+from operator import sub
 
 from verify.kernel import numbers
 from verify.kernel.evaluate import Evaluator
@@ -86,6 +87,7 @@ class Facts:
                 used |= g.base.variables() | g.argument.variables()
         present = [g for g in self.algebra.generators.values() if g.index in used]
         facts = list(self._log_groups(factors, [g for g in present if g.kind == "log"]))
+        facts += self._power_groups(factors, [g for g in present if g.kind == "power"])
         for g in present:
             facts += [self._where_defined(fact, g) for fact in self._single(g, tier)]
         for a, b in combinations(present, 2):
@@ -159,6 +161,21 @@ class Facts:
                     log, x = log + g.value * k, x * g.argument**k
                 for fact in self._tangents(log, x):
                     yield self._where_defined(fact, *(g for g, _ in group))
+
+    def _power_groups(self, factors: Sequence[Factor], powers: Sequence[Generator]) -> Iterator[Formula]:
+        """Products of powers with one exponent compare as their bases do: d^a < b^a K^a as d < b K."""
+        for key in dict.fromkeys(g.argument.key for g in powers):
+            group = [g for g in powers if g.argument.key == key]
+            shapes: dict[tuple[int, ...], None] = {}
+            for factor in factors if len(group) > 1 else ():
+                degrees = dict.fromkeys(tuple(int(m[g.index]) for g in group) for m in factor.poly.monoms())
+                gaps = (tuple(map(sub, a, b)) for a, b in islice(combinations(degrees, 2), 6))
+                shapes.update({gap: None for gap in gaps if sum(map(abs, gap)) > 2 or abs(sum(gap)) > 1})
+            for gap in islice(shapes, 4):
+                value = base = self.algebra.one
+                for g, k in zip(group, gap, strict=True):
+                    value, base = value * g.value**k, base * g.base**k
+                yield self._where_defined(self.alike(value - 1, group[0].argument, base - 1), *group)
 
     def cutting(self, values: Mapping[int, Fraction]) -> list[Formula]:
         """Tangent bounds near a spurious solution, which rule out its neighbourhood."""

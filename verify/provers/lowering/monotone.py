@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from copy import copy
 from functools import cmp_to_key
 from typing import TYPE_CHECKING
 
 import symengine as se
 
 from verify.language.printing import text
-from verify.language.tree import ZERO, Defined, Diff, Expr, Operator, Rel, Statement, Sym, substitute
+from verify.language.tree import ZERO, And, Defined, Diff, Expr, Operator, Rel, Statement, Sym, substitute
 from verify.obligations import Unsupported
 from verify.provers.lowering.edge import Basic
 from verify.provers.lowering.ratio import Ratio
@@ -47,22 +48,45 @@ def whole(counter: Counter, within: Statement) -> Counts:
     return {*range(MANY), math.inf}
 
 
-def turning_points(counter: Counter, value: Basic) -> list[Poly]:
-    """The factors of the derivative that are linear in the bound variable."""
+def _factors(value: Basic) -> list[Basic]:
     import sympy
 
-    slope = sympy.factor(sympy.powsimp(sympy.together(value.diff(counter.symbol)._sympy_())))
-    factors = (se.sympify(factor.as_base_exp()[0]) for factor in sympy.Mul.make_args(slope))
-    plain = [f for f in factors if counter.symbol in f.free_symbols and counter.rational(f)]
-    return [top for f in plain if (top := counter.case.ratio(f).top).degrees()[counter.x] == 1]
+    product = sympy.factor(sympy.powsimp(sympy.together(value._sympy_())))
+    return [se.sympify(factor) for factor in sympy.Mul.make_args(product)]
+
+
+def _linear(counter: Counter, factor: Basic) -> Poly | None:
+    """The base of a factor, if that is linear in the bound variable."""
+    base = factor.args[0] if factor.is_Pow else factor
+    if counter.symbol not in base.free_symbols or not counter.rational(base):
+        return None
+    ratio = counter.case.ratio(base)
+    return (
+        ratio.top if (ratio.top.degrees()[counter.x], ratio.bottom.degrees()[counter.x]) == (1, 0) else None
+    )
+
+
+def linear_factors(counter: Counter, value: Basic) -> list[Poly]:
+    return [poly for factor in _factors(value) if (poly := _linear(counter, factor)) is not None]
+
+
+def _core(counter: Counter, piece: list[Statement]) -> Counter:
+    """The counter for the function without its linear factors, which keep their sign between two cuts."""
+    factors = _factors(counter.case.translator.value(counter.of))
+    dropped = [factor for factor in factors if _linear(counter, factor) is not None]
+    if not dropped:
+        return counter
+    core, tree = copy(counter), counter.case.translator.tree
+    core.of, rest = tree(se.Mul(1, *(f for f in factors if f not in dropped))), tree(se.Mul(*dropped))
+    same_roots = And((Rel(counter.of, "=", core.of * rest), Rel(rest, "!=", ZERO)))
+    return core if _holds(counter, piece, same_roots) else counter
 
 
 def value_at(counter: Counter, point: Ratio) -> Ratio | None:
     """The function's value, if it is certainly defined there."""
     case = counter.case
     there = substitute(counter.of, {counter.name: case.tree(point)})
-    defined, exact = case.domain(there)
-    if exact and case.state.adding(negation(defined)).contradictory:
+    if case.state.adding(negation(case.domain(there))).contradictory:
         return case.ratio(case.translator.value(there))
     return None
 
@@ -72,6 +96,7 @@ def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
     piece: list[Statement] = [Rel(case.tree(low), "<", x)] if low else []
     piece += [Rel(x, "<", case.tree(high))] if high else []
     case.effort.used("monotonicity")
+    counter = _core(counter, piece)
     ends = [text(case.tree(end)) if end else side for end, side in ((low, "-inf"), (high, "inf"))]
     slope = Diff(counter.of, counter.name)
     direction = _strict_sign(counter, piece, slope)

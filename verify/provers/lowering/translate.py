@@ -21,8 +21,10 @@ from verify.language.tree import (
     Expr,
     Mul,
     Neg,
+    Node,
     Num,
     Pow,
+    Provided,
     Rel,
     Root,
     Statement,
@@ -37,13 +39,9 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import conjuncts
-from verify.provers.lowering.edge import Basic, slope_on_edge
+from verify.provers.lowering.edge import Basic, Nowhere, slope_on_edge
 
 HALF = se.Rational(1, 2)
-
-
-class Nowhere(Exception):
-    """The formula is undefined throughout the case at hand."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,8 @@ class Condition:
     kind: Literal["nonzero", "positive", "base", "unknown"]
     value: Basic
     exponent: Basic = None
+    unless: Statement | None = None
+    """For an unknown: a statement under which there is no doubt after all."""
 
     @property
     def parts(self) -> list[Basic]:
@@ -78,6 +78,8 @@ class Environment:
 
     def __init__(self, values: Mapping[str, Basic], depth: int = 0) -> None:
         self.values, self.depth = dict(values), depth
+        self.written: Callable[[Statement], Statement] = lambda statement: statement
+        """Restates a statement of this environment in the outermost one."""
         self.known: dict[Expr, Basic] = {}
         self.inner: dict[object, Environment] = {}
 
@@ -97,6 +99,8 @@ class Translator:
         self.roots: dict[Root | Zero, Basic] = {}
         self.unknown: list[Basic] = []
         """Stand-ins for derivatives that may not exist."""
+        self.on_edge = False
+        """Whether a derivative was taken where the base of a power vanishes."""
         self.zeros: dict[Basic, Basic] = {}
         """Symbols that the case at hand has fixed."""
         self.points: list[Basic] = []
@@ -151,6 +155,8 @@ class Translator:
                 if function in ("sqrt", "abs"):
                     return (x if function == "sqrt" else x**2) ** HALF
                 return getattr(se, function)(x)
+            case Provided(arg):
+                return self.value(arg, env)
             case Subs(arg):
                 return self.value(arg, self.inside(expr, env))
             case Diff():
@@ -167,7 +173,9 @@ class Translator:
             self.points += [] if env.depth else found.values()
             return found
 
-        return env.changed((expr.names, expr.to), values)
+        inner = env.changed((expr.names, expr.to), values)
+        inner.written = lambda s: env.written(substitute(s, dict(zip(expr.names, expr.to, strict=True))))
+        return inner
 
     def _derivative(self, expr: Diff, env: Environment) -> Basic:
         x = expr.variable
@@ -180,7 +188,7 @@ class Translator:
         along = self.value(expr.arg, env.changed(x, lambda: {x: dummy}, deeper=1))
         if smooth:
             return along.diff(dummy).xreplace({dummy: env.values[x]})
-        slope = None
+        slope, self.on_edge = None, True
         if not any(isinstance(part, Diff) for part in walk(expr.arg)):
             slope = slope_on_edge(
                 along.xreplace(self.zeros), dummy, env.values[x].xreplace(self.zeros), self._sign
@@ -205,10 +213,10 @@ class Translator:
             moved = {name for name, to in zip(expr.names, expr.to, strict=True) if symbols(to) & moving}
             yield from self._bases(expr.arg, self.inside(expr, env), moving.difference(expr.names) | moved)
             return
-        for child in children(expr):
+        for child in [expr.arg] if isinstance(expr, Provided) else children(expr):
             assert isinstance(child, Expr)
             yield from self._bases(child, env, moving | {expr.variable} if isinstance(expr, Diff) else moving)
-        if (base := _base(expr)) is not None and symbols(expr) & moving:
+        if (base := base_of(expr)) is not None and symbols(expr) & moving:
             yield self.value(base, env)
 
     def conditions(
@@ -223,6 +231,10 @@ class Translator:
             for to in expr.to:
                 yield from self.conditions(to, seen, env)
             yield from self.conditions(expr.arg, seen, self.inside(expr, env))
+            return
+        if isinstance(expr, Provided):
+            yield from self.conditions(expr.arg, seen, env)
+            yield Condition("unknown", se.S.Zero, unless=env.written(expr.condition))
             return
         for child in children(expr):
             assert isinstance(child, Expr)
@@ -294,7 +306,7 @@ def quotient(constant: Fraction, top: Sequence[Expr], bottom: Sequence[Expr]) ->
     return Neg(result) if constant < 0 else result
 
 
-def _base(expr: Expr) -> Expr | None:
+def base_of(expr: Node) -> Expr | None:
     """The part of `expr` at whose zeros it may fail to be smooth."""
     if isinstance(expr, Pow) and literal_integer(expr.exponent) is None:
         return expr.base
@@ -304,5 +316,5 @@ def _base(expr: Expr) -> Expr | None:
 def singular(expr: Any) -> bool:
     """Whether `expr` holds a root, a power or an absolute value. Remembered on the node, as its hash is."""
     if "_singular" not in expr.__dict__:
-        expr.__dict__["_singular"] = _base(expr) is not None or any(map(singular, children(expr)))
+        expr.__dict__["_singular"] = base_of(expr) is not None or any(map(singular, children(expr)))
     return bool(expr.__dict__["_singular"])

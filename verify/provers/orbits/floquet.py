@@ -88,7 +88,11 @@ def attracting_cycle(field: Field, orbit: Orbit, deadline: float, backward: bool
                 break
         else:
             return None
-    multipliers = sorted(np.linalg.eigvals(monodromy[~held][:, ~held]), key=lambda m: abs(m - 1))
+    if held.any():  # a cycle in an invariant plane must also attract from outside that plane
+        monodromy = _linearised(field.plain, np.array(chart.point(z)), sense * period, 1e-11, scale)[1]
+        if not np.isfinite(monodromy).all():
+            return None
+    multipliers = sorted(np.linalg.eigvals(monodromy), key=lambda m: abs(m - 1))
     if len(multipliers) < 2 or abs(multipliers[0] - 1) > 1e-3 or max(map(abs, multipliers[1:])) > 1 - 1e-3:
         return None
     point = chart.point(z)

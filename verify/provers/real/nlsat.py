@@ -78,7 +78,7 @@ def check(
     effort.check()
     fixed = fixed or {}
     context = z3.Context()
-    options = [{}, {"variable_ordering_strategy": 1}, {"variable_ordering_strategy": 5}]
+    options = [{}, {"variable_ordering_strategy": 1}, {"reorder": False}, {"variable_ordering_strategy": 5}]
     chosen = options[order] if order < len(options) else {"shuffle_vars": True, "seed": order}
     solver = z3.Then(
         z3.With("simplify", som=False, ctx=context),

@@ -108,7 +108,9 @@ class Problem:
         smallest = sorted(self.forms, key=lambda form: form.size)
         count = 1 if self.cases or level == 0 else 3
         forms = dict.fromkeys([*self.forms[:count], *smallest[:count]])
-        for order in [level % 3] if self.cases or level == 0 else [0, 1, 2 + level][: 3 if level < 4 else 1]:
+        for order in (
+            [level % 3] if self.cases or level == 0 else [0, 1, 2, 2 + level][: 4 if level < 4 else 1]
+        ):
             for form in forms:
                 if form.size > 3000 * (level + 1):
                     continue
