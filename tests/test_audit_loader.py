@@ -68,6 +68,27 @@ def test_transform_orders_the_map_by_the_old_system():
     assert "M < 1" in map(text, found.assume)
 
 
+COLUMN = r"kind = 'transform'" "\nsystem = 'Y'\n" r"printed = '\begin{pmatrix} 1 \\ M \end{pmatrix}'" "\n"
+
+
+@pytest.mark.parametrize(
+    ("keys", "variables"),
+    [
+        ("map = { v = 'x', u = 'y/A' }", ("y", "x")),
+        ("map = { u = 'u', v = 'uy' }", ("u", "y")),
+        ("map = { u = 'Kx', v = 'y' }\ngiven = ['K = 1/A']", ("x", "y")),
+    ],
+)
+def test_a_transform_takes_a_column_in_the_order_of_its_map(keys, variables):
+    found = claim(COLUMN + keys).to
+    assert (found.variables, list(map(text, found.field))) == (variables, ["1", "M"])
+
+
+@pytest.mark.parametrize("entries", ["u = '1/z', v = 'x/z'", "u = 'x + y', v = 'x - y'", "u = 'Kx', v = 'y'"])
+def test_a_column_is_refused_where_its_order_is_a_guess(entries):
+    assert "which variable" in str(problems(f"{HEAD}[[claim]]\nid = 'c'\n{COLUMN}map = {{ {entries} }}"))
+
+
 def test_matrices_in_either_form():
     rows = claim("kind = 'jacobian'\nsystem = 'Y'\nprinted = [['G', 0], [1, -1]]")
     assert rows == claim(

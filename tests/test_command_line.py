@@ -46,6 +46,9 @@ def test_help_and_version_load_no_algebra():
         ("stuck", None, 1),
         ("wrong", "refuted", 0),
         ("fine", "refuted", 1),
+        ("fine", "supported", 0),
+        ("wrong", "doubted", 0),
+        ("fine", "doubted", 1),
     ],
 )
 def test_exit_status_says_whether_verdicts_are_as_expected(order, expect, status):

@@ -1,5 +1,6 @@
 """Each formula is read as its writer meant it, or refused with the cause."""
 
+import random
 import subprocess
 import sys
 from fractions import Fraction
@@ -297,6 +298,48 @@ def test_algebraic_numbers_are_counted_exactly(polynomial, count):
     assert read(f"CRootOf({polynomial}, {count - 1})", WORDS).index == count - 1
     with pytest.raises(FormulaError, match=f"has {count} real"):
         read(f"CRootOf({polynomial}, {count})", WORDS)
+
+
+def test_a_polynomial_in_brackets_is_read_as_it_is_token_by_token():
+    words = Vocabulary(["a", "b", "e", "u_1", "S^0", "n"], {"G": t.Sym("a") + 1})
+    factors = "a b 2 10^3 e 2e 1e3 ab u_1 u1 S^0 a^0 b**2 G G^1 lna ln or w 0 2^2000".split()  # noqa: SIM905
+    chance = random.Random(0)
+
+    def outcome(written):
+        try:
+            return read(written, words)
+        except FormulaError as error:
+            return error.message
+
+    for _ in range(1500):
+        terms = [
+            "*".join(chance.choices(factors, k=chance.randint(1, 2))) for _ in range(chance.randint(1, 2))
+        ]
+        inside = chance.choice(["", "-"]) + chance.choice([" + ", " - "]).join(terms)
+        frame = chance.choice(["({})", "a({})", "G({})", "1/({})", "a^({})", "exp({})", "1 - ({})*b"])
+        assert outcome(frame.format(inside)) == outcome(frame.format(f" {inside} "))
+
+
+def test_a_polynomial_follows_a_change_of_meaning():
+    words = Vocabulary(["a", "G"])
+    assert t.symbols(read("(2*G + 1)", words)) == {"G"}
+    words.declare("G", t.Sym("a"))
+    assert t.symbols(read("(2*G + 1)", words)) == {"a"}
+
+
+def test_an_isolated_zero_is_read_back():
+    w = t.Sym("w")
+    inner = t.Zero(w * t.Call("exp", w) - 1, "w", Fraction(1, 2), Fraction(3, 4))
+    outer = t.Zero(t.Sym("u_e") + inner, "u_e", Fraction(-3, 2), Fraction(0))
+    assert read(text(2 * outer), Vocabulary([])) == 2 * outer
+
+
+@pytest.mark.parametrize(
+    "written", ["zero(x, x, 1, 0)", "zero(x - a, x, 0, 1)", "zero(x, x, 0, 1/0)", "zero(x)"]
+)
+def test_an_isolated_zero_is_a_constant_between_two_fractions(written):
+    with pytest.raises(FormulaError, match=r"zero\(f, x, low, high\)"):
+        read(written, WORDS)
 
 
 def test_long_sums_stay_flat():

@@ -103,7 +103,7 @@ class Finding:
         verdict, expect = self.result.verdict, self.claim.expect
         if expect is None:
             return verdict in ("proved", "supported", "unchecked")
-        return verdict == expect or (expect, verdict) in (("proved", "supported"), ("refuted", "doubted"))
+        return verdict == expect or {expect, verdict} in ({"proved", "supported"}, {"refuted", "doubted"})
 
 
 @dataclass(frozen=True)

@@ -199,6 +199,38 @@ class _Reader:
             )
         return tuple(pairs[name] for name in old)
 
+    def field(self, value: Any, key: Key) -> System:
+        """A table of equations, or the column of right-hand sides in which a correction gives them."""
+        if not isinstance(value, str):
+            return self.setting.field(value, key)
+        column = self.setting.formula(value, key, read)
+        if "map" not in self.found:
+            raise Reported
+        rows = column.rows if isinstance(column, t.Matrix) else ((column,),)
+        sides = tuple(row[0] for row in rows if len(row) == 1 and isinstance(row[0], t.Expr))
+        if len(sides) != len(rows) or len(sides) != len(self.found["map"]):
+            self.setting.fail(
+                key,
+                "`printed` must be a table, { u = '...', v = '...' }, or a column of all right-hand sides",
+            )
+        return System("", self._new_variables(key), sides)
+
+    def _new_variables(self, key: Key) -> tuple[str, ...]:
+        """The one symbol that each entry of `map` brings in, besides the old and the new parameters."""
+        old = self.found["system"]
+        given = self.setting.statements(self.table.get("given", []), (*self.key, "given"))
+        equations = (n for n in t.walk(*given) if isinstance(n, t.Rel) and n.op == "=")
+        parameters = t.symbols(*old.field, *equations).difference(old.variables)
+        held = [t.symbols(entry) - parameters for entry in self.found["map"]]
+        fresh = [names.difference(*held[:k]) for k, names in enumerate(held)]
+        variables = [name for names in fresh for name in sorted(names)]
+        # In the chart x = 1/z, y = u/z, the order (z, u) is no more natural than (u, z).
+        if any(len(names) != 1 for names in fresh) or (fresh != held and variables != sorted(variables)):
+            self.setting.fail(
+                key, "`map` does not show which variable each row is for: write { u = '...', v = '...' }"
+            )
+        return tuple(variables)
+
     def spectrum(self, value: Any, key: Key) -> t.Matrix:
         row = self.setting.expressions(value, key)
         self._sized(row, key, "eigenvalue(s)")

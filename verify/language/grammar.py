@@ -6,8 +6,6 @@ the two they were given. Where conventions disagree (`a/bc`), a rule refuses and
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -16,7 +14,8 @@ from lark import Lark, Token, Transformer
 from verify.language import tree as t
 from verify.language.errors import FormulaError, ambiguous, brief
 from verify.language.lexer import Operation
-from verify.language.limits import MAX_DEPTH, MAX_DIGITS, MAX_EXPONENT, check_limits
+from verify.language.limits import MAX_DEPTH, check_limits
+from verify.language.numbers import multiply
 from verify.language.printing import text
 
 GRAMMAR = """
@@ -80,27 +79,6 @@ def _statement(piece: Piece) -> t.Statement:
 def _unclear(first: t.Node, second: t.Node, position: int) -> FormulaError:
     check_limits(first)
     return ambiguous(text(first), text(second), position)
-
-
-def _multiply(factors: Sequence[t.Expr]) -> t.Expr:
-    flat = [
-        part for factor in factors for part in (factor.factors if isinstance(factor, t.Mul) else [factor])
-    ]
-    match flat:
-        case [only]:
-            return only
-        case [t.Num(value, unit), t.Pow(t.Num(base, one), exponent)] if (base, one) == (10, 1):
-            # 1.5 \times 10^{-3} is one number, whose last digit `~=` needs to know.
-            power = (
-                None
-                if any(isinstance(n, t.Abbrev) for n in t.walk(exponent))
-                else t.literal_integer(exponent)
-            )
-            if power is not None and abs(power) <= MAX_EXPONENT:
-                scale = Fraction(10) ** power
-                if Fraction(1, 10 ** (MAX_DIGITS // 2)) < unit * scale < 10 ** (MAX_DIGITS // 2):
-                    return t.Num(value * scale, unit * scale)
-    return t.Mul(tuple(flat))
 
 
 def _is_number(expr: t.Expr) -> bool:
@@ -185,16 +163,16 @@ class _Builder(Transformer[Token, Piece]):
             if sign.value == "*":
                 factors.append(right)
                 continue
-            top = _multiply(factors)
+            top = multiply(factors)
             if piece.factors:
                 first, *rest = piece.factors
-                raise _unclear(t.Div(top, right), _multiply([t.Div(top, first), *rest]), _at(sign))
+                raise _unclear(t.Div(top, right), multiply([t.Div(top, first), *rest]), _at(sign))
             if before.shape in ("open", "operator"):
                 raise ambiguous("f(x/y)", "f(x)/y", _at(sign))
             if before.shape == "first power":
                 raise _unclear(t.Sym("x") ** (1 / right), t.Sym("x") ** 1 / right, _at(sign))
             factors = [t.Div(top, right)]
-        return Piece(_multiply(factors), items[0].position)
+        return Piece(multiply(factors), items[0].position)
 
     def juxtaposition(self, items: list[Piece]) -> Piece:
         factors = [_expr(item) for item in items]
@@ -207,7 +185,7 @@ class _Builder(Transformer[Token, Piece]):
             match left, right:
                 case Piece(t.Num(), _, ""), Piece(t.Div(t.Num(), t.Num()), _, "fraction"):
                     raise _unclear(left.node * right.node, left.node + right.node, right.position)
-        return Piece(_multiply(factors), items[0].position, items[-1].shape, tuple(factors))
+        return Piece(multiply(factors), items[0].position, items[-1].shape, tuple(factors))
 
     @staticmethod
     def _extent(applied: t.Expr, after: Piece) -> FormulaError:

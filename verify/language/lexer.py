@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from lark import Token
@@ -10,8 +12,8 @@ from lark import Token
 from verify.language.errors import FormulaError, ambiguous, brief, suggestion
 from verify.language.limits import MAX_BRACKETS
 from verify.language.names import KEYWORDS, Vocabulary
-from verify.language.numbers import algebraic, decimal
-from verify.language.tree import Abbrev, Expr, Sym
+from verify.language.numbers import algebraic, decimal, isolated_zero, multiply
+from verify.language.tree import Abbrev, Add, Expr, Sym
 from verify.language.typography import ACCENT, BRACED, COMMANDS, GAP, GREEK_NAMES, LETTER, normalise
 from verify.language.words import FUNCTIONS, interpret
 
@@ -49,6 +51,10 @@ _TOKEN = re.compile(
     r"|(?P<command>\\[A-Za-z]+|√)|(?P<sign><=>|==>|=>|==|<>|[<>!]=|\*\*|.))",
     re.DOTALL,
 )
+_FACTOR = r"[A-Za-z0-9_]+(?:(?:\^|\*\*)[0-9]+)?"
+_TERM = rf"{_FACTOR}(?:\*{_FACTOR})*+"
+_POLYNOMIAL = re.compile(rf"-?{_TERM}(?: [-+] {_TERM})*+(?=\))")
+_BRACKET = re.compile(r"[()]")
 _COMMA_DIGITS = re.compile(r",([0-9]+)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,|\{,\})[0-9]{2}0")
 _SCIENTIFIC = re.compile(r"([eE])([-+]?[0-9]+)")
@@ -76,11 +82,15 @@ class Operation(NamedTuple):
 
 
 class Lexer:
-    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
-        self.written = text
+    """`read` reads a part of the text that is a formula by itself, and so becomes one token."""
+
+    def __init__(self, text: str, vocabulary: Vocabulary, read: Callable[[str, Vocabulary], Expr]) -> None:
+        self.written, self.read = text, read
         self.source = normalise(text)
         self.vocabulary = vocabulary
         self.tokens: list[Token] = []
+        self.last = ""
+        """The type of the last token."""
         self.brackets: list[tuple[str, int, bool]] = []
         """Each open bracket, its index, and whether it lies in a function's arguments."""
         self.start = self.end = 0
@@ -98,6 +108,8 @@ class Lexer:
                 getattr(self, "_" + kind)(match[kind])
             except FormulaError as error:
                 raise self.source.error(error.message, self.start + error.position) from None
+            if match[kind] == "(":
+                self._polynomial()
         if self.brackets:
             bracket, index, _ = self.brackets[-1]
             raise self.source.error(f"this `{bracket.translate(_SHOWN)}` is never closed", index)
@@ -111,10 +123,6 @@ class Lexer:
                 "ambiguous: remove an equation's number, or write `*` before a factor", tag.start(1)
             )
         return self.tokens
-
-    @property
-    def last(self) -> str:
-        return self.tokens[-1].type if self.tokens else ""
 
     @property
     def ahead(self) -> str:
@@ -149,6 +157,29 @@ class Lexer:
         token = Token(kind, shown, position)
         token.value = value
         self.tokens.append(token)
+        self.last = kind
+
+    def _polynomial(self) -> None:
+        """Take a bracket's `-2*a*x^2 + b` as one token: expanded formulas are long, and repeat parts."""
+        match = _POLYNOMIAL.match(self.source.text, self.end)
+        if not match or self.vocabulary.has_stars:  # what one `*` means then depends on the others
+            return
+        with suppress(FormulaError):  # token by token, the error gets its place
+            written = match[0].replace("**", "^").replace(" - ", " + -").split(" + ")
+            terms = tuple(map(self._term, written))
+            self.start, self.end = match.span()
+            self.emit("VALUE", Add(terms) if len(terms) > 1 else terms[0])
+
+    def _term(self, text: str) -> Expr:
+        known = self.vocabulary.terms
+        if text not in known:
+            if text[0] == "-":
+                known[text] = -self._term(text[1:])
+            elif "*" in text:
+                known[text] = multiply([self._term(factor) for factor in text.split("*")])
+            else:
+                known[text] = self.read(text, self.vocabulary)
+        return known[text]
 
     def _root(self, text: str) -> None:
         self.emit("VALUE", algebraic(text))
@@ -156,6 +187,9 @@ class Lexer:
     def _run(self, run: str) -> None:
         if run in KEYWORDS:
             self.emit(run.upper(), run)
+            return
+        if run == "zero" and self.ahead.startswith("(") and not self.vocabulary.splits(run):
+            self._zero()
             return
         run = self._with_scripts(run)
         spellings, function = interpret(run, self.ahead, self.vocabulary)
@@ -167,6 +201,18 @@ class Lexer:
             self.emit("VALUE", self.vocabulary.meanings[name])
         if function:
             self._function(function, typeset=False)
+
+    def _zero(self) -> None:
+        text, depth = self.source.text, 0
+        for bracket in _BRACKET.finditer(text, self.end):
+            depth += 1 if bracket[0] == "(" else -1
+            if depth > MAX_BRACKETS:
+                raise FormulaError(f"brackets are nested more than {MAX_BRACKETS} deep")
+            if not depth:
+                arguments, self.end = text[self.end + 1 : bracket.start()], bracket.end()
+                self.emit("VALUE", isolated_zero(arguments, self.read))
+                return
+        raise FormulaError("this `(` is never closed", len("zero"))
 
     def _with_scripts(self, run: str) -> str:
         """`run` with the scripts after it that belong to its last name: `u^2_1`, `S^0`, `u*`."""

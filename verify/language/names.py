@@ -114,6 +114,9 @@ class Vocabulary:
     def __init__(self, symbols: Iterable[str], abbreviations: Mapping[str, Expr] | None = None) -> None:
         self.meanings: dict[str, Expr] = {}
         self.spellings: dict[str, str] = {}
+        self.has_stars = False
+        self.terms: dict[str, Expr] = {}
+        """The lexer's memory of the terms that it has read with these meanings."""
         self._longest = 0
         self._splits: dict[str, list[tuple[str, ...]]] = {}
         for symbol in symbols:
@@ -126,6 +129,8 @@ class Vocabulary:
         key = canonical(spelling)
         known = key in self.meanings
         self.meanings[key] = Sym(key) if body is None else Abbrev(key, body)
+        self.has_stars |= "*" in key
+        self.terms.clear()
         name = parts(key)
         if known or name is None:
             return

@@ -19,7 +19,7 @@ __all__ = ["FormulaError", "Vocabulary", "read", "read_expression", "read_matrix
 def read(text: str, vocabulary: Vocabulary) -> Expr | Statement | Matrix:
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"the formula is longer than {MAX_LENGTH:,} characters")
-    tokens = Lexer(text, vocabulary).scan()
+    tokens = Lexer(text, vocabulary, read_expression).scan()
     if not tokens:
         raise FormulaError("the formula is empty")
     state = parser().parse_interactive("")
