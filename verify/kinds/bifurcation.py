@@ -145,7 +145,9 @@ def bifurcation(claim: Assertion) -> Argument:
         require(f"the reduced equation's {c.quantity} is {_WORDS[c.op]}", goal, c.failure, shown)
     if any(map(singular, site.system.field)):
         extra.append(
-            Obligation("the field is smooth enough", scope, _smooth(site, 2 + (name == "pitchfork")))
+            Obligation(
+                "the field is smooth enough", scope, _smooth(site, parameter, 2 + (name == "pitchfork"))
+            )
         )
     return Argument(
         scope,
@@ -155,8 +157,9 @@ def bifurcation(claim: Assertion) -> Argument:
     )
 
 
-def _smooth(site: Site, order: int) -> Statement:
+def _smooth(site: Site, parameter: str, order: int) -> Statement:
+    """In the parameter too: m - x^2 + 3 x sqrt(|m|) has the derivatives of a fold, and no fold."""
     span = range(len(site.system.variables))
-    return And(
-        tuple(Defined(taylor(site, k, by)) for k in span for by in combinations_with_replacement(span, order))
-    )
+    by_states = (taylor(site, k, by) for k in span for by in combinations_with_replacement(span, order))
+    by_parameter = (site.here(Diff(Diff(f, parameter), parameter)) for f in site.system.field)
+    return And(tuple(map(Defined, (*by_states, *by_parameter))))

@@ -10,7 +10,8 @@ from operator import mul
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices
-from verify.kinds.common import Rows, Site, equality, localised, scope_of, total
+from verify.kinds.common import Site, equality, localised, scope_of, total
+from verify.kinds.differentiable import differentiable
 from verify.kinds.factors import Irreducible, factorise
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
@@ -23,6 +24,7 @@ from verify.language.tree import (
     Diff,
     Expr,
     Implies,
+    Provided,
     Rel,
     Statement,
     Sym,
@@ -46,15 +48,21 @@ def reproduction(claim: Assertion) -> Argument:
         raise Unsupported("`infected` names a state variable twice")
     field = dict(zip(site.system.variables, site.system.field, strict=True))
 
-    def slopes(terms: Sequence[Expr]) -> Rows:
-        return [[site.here(Diff(t, x)) if x in symbols(t) else ZERO for x in claim.infected] for t in terms]
+    def slopes(term: Expr) -> list[Expr]:
+        """The partial derivatives, provided that they make a linear approximation of the term."""
+        proviso = differentiable(term, frozenset(claim.infected), site.here)
+        row = (site.here(Diff(term, x)) if x in symbols(term) else ZERO for x in claim.infected)
+        return [Provided(entry, proviso) if proviso and entry != ZERO else entry for entry in row]
 
-    f = slopes(claim.new)
-    v = slopes([new - field[x] for x, new in zip(claim.infected, claim.new, strict=True)])
+    f = [slopes(new) for new in claim.new]
+    v = [slopes(new - field[x]) for x, new in zip(claim.infected, claim.new, strict=True)]
     size = matrices.determinant(v)
     scope = scope_of(claim, *site.written, *map(site.here, claim.new), printed)
-    if not any(map(singular, (*site.system.field, *claim.new))):
-        scope = scope.defining(1 / size)
+    rough = any(map(singular, (*site.system.field, *claim.new)))
+    # A counterexample is sought where V has an inverse; a proof must also show that it always has one.
+    regular = scope if rough else scope.defining(1 / size)
+    invertible = Obligation("the transition matrix is invertible", scope, is_(size, "!="))
+    gap = f"at some values the transition matrix may {'not exist, or ' * rough}have no inverse"
     # Compartments without new infections give zero rows, which add only zero eigenvalues.
     entered = [k for k, row in enumerate(f) if any(entry != ZERO for entry in row)]
     scaled = matrices.submatrix(matrices.product(f, matrices.adjugate(v)), entered)
@@ -65,29 +73,31 @@ def reproduction(claim: Assertion) -> Argument:
         Obligation("the point is free of disease", scope, healthy, "An infected class is not empty there."),
     )
     a = matrices.characteristic(rows)
-    radius = _Radius(scope)
+    radius = _Radius(regular)
     if (true := radius.of(a)) is not None:
         # The name makes a correction of the closed form, which would otherwise pass for a printed side.
+        required = (*basics, equality(LABEL, regular, Abbrev("rho", true), printed), *radius.lemmas)
         return Argument(
             scope,
-            (*basics, equality(LABEL, scope, Abbrev("rho", true), printed), *radius.lemmas),
-            theorem="next-generation matrix",
+            required,
+            routes=lambda: [Route("next-generation matrix", (*required, invertible))],
+            gap=gap,
             assemble=lambda fixes: true,
         )
     nonnegative = And(tuple(is_(entry, ">=") for row in rows for entry in row))
     largest = Obligation(
         LABEL,
-        scope,
+        regular,
         Implies(nonnegative, _largest_root(a, printed)),
         "The printed number is not the largest eigenvalue of the next-generation matrix.",
         (("printed", printed), *((f"characteristic coefficient a{k}", a[k]) for k in range(1, len(a)))),
     )
-    signs = Obligation("the next-generation matrix has no negative entry", scope, nonnegative)
+    signs = Obligation("the next-generation matrix has no negative entry", regular, nonnegative)
     return Argument(
         scope,
         (*basics, largest),
-        routes=lambda: [Route("Perron-Frobenius theorem", (*basics, largest, signs))],
-        gap="the next-generation matrix may have a negative entry, and its eigenvalues have no closed form",
+        routes=lambda: [Route("Perron-Frobenius theorem", (*basics, largest, signs, invertible))],
+        gap=f"{gap}, or the next-generation matrix a negative entry",
     )
 
 
@@ -154,4 +164,6 @@ class _Radius:
         return (a + b + self.absolute(a - b)) / 2
 
     def neat(self, expr: Expr) -> Expr:
-        return factored(expr, Scope(self.scope.signs)) or expr
+        """The factored form is that of the generic case, so it is used only if it holds throughout."""
+        form = factored(expr, Scope(self.scope.signs))
+        return form if form and self.shown(f"the form {text(form)}", Rel(expr, "=", form)) else expr
