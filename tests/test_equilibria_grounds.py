@@ -45,6 +45,7 @@ def test_a_point_that_is_never_defined_earns_a_warning():
 )
 def test_a_faulty_reduction_gives_no_verdict(monkeypatch, fault):
     solve = census.solve
+    monkeypatch.setattr(census.Census, "of", census.Census.of.__wrapped__)  # a fault must not be remembered
     monkeypatch.setattr(census, "solve", lambda locus, effort: fault(solve(locus, effort)))
     assert judge(assertion("equilibria", "merged-points-count-once"), samples=0).verdict == "undecided"
 
@@ -56,3 +57,10 @@ def test_the_correction_of_a_reproduction_number_is_proved(claim_id):
     claim = assertion("reproduction", claim_id)
     correction = read_expression(judge(claim, samples=0).correction, Vocabulary(dict(claim.signs)))
     assert judge(replace(claim, printed=correction), samples=0).verdict == "proved"
+
+
+def test_another_count_reuses_the_reduction(monkeypatch):
+    claim = assertion("equilibria", "shared-coordinates-miscounted")
+    assert judge(claim, samples=0).verdict == "refuted"
+    monkeypatch.setattr(census, "solve", lambda *_, **__: pytest.fail("the equations were solved again"))
+    assert judge(replace(claim, count=(4,)), samples=0).verdict == "proved"

@@ -117,3 +117,15 @@ def test_a_rising_coordinate_is_the_reason_given():
     result = judge(Assertion("local", signs, system=site.system, at=site.point, is_="approached"), samples=0)
     assert result.verdict == "refuted"
     assert "x increases along every interior orbit" in result.reason
+
+
+def test_another_question_reuses_the_signs(monkeypatch):
+    site = origin("x*(k + x)", "y*(k^2 + 1 + y)")
+    signs = (("k", "positive"), ("x", "nonnegative"), ("y", "nonnegative"))
+
+    def verdict(name):
+        return judge(Assertion("local", signs, system=site.system, at=site.point, is_=name), 0).verdict
+
+    assert verdict("attracting") == "refuted"
+    monkeypatch.setattr(Oracle, "_narrowed", lambda *_: pytest.fail("a sign was proved again"))
+    assert verdict("repelling") == "proved"

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from math import lcm
 
 from verify.grounds import values_at
@@ -61,8 +61,9 @@ class Census:
     """A one-to-one change of the states that was made first. It keeps the count."""
 
     @staticmethod
+    @lru_cache(maxsize=16)
     def of(locus: Locus) -> Census | None:
-        """None if the equations could not be brought down to one variable."""
+        """None if the equations could not be brought down to one variable. It serves any claimed count."""
         effort = Effort.lasting(SECONDS)
         for change, bounds in _changes(locus):
             field = tuple(substitute(f, change) for f in locus.system.field)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import combinations
 
 from verify.audit.model import Assertion, Point, System
@@ -93,6 +92,11 @@ def _listed(claim: Assertion, locus: Locus) -> Argument:
         raise Unsupported(
             f"nothing ties {loose[0]} to the system; write a family of equilibria with a state variable"
         )
+    for point in points:
+        # Membership is tested coordinate by coordinate, which would shrink (u^2, u) to two points.
+        for x, coordinate in zip(system.variables, point, strict=True):
+            if x in symbols(*point) and coordinate != Sym(x):
+                raise Unsupported(f"in the family {_shown(point)}, {x} must stand for its own coordinate")
     ahead = _assuming(locus, claim.iff)
     members = [_member(ahead, point) for point in points]
     complete = Obligation(
@@ -226,15 +230,14 @@ def _by_census(
 
     Those lemmas are extended by `provided`, and each of `ways` proves the rest of the claim.
     """
-    census_ = cache(lambda: Census.of(locus))
 
     def routes() -> Iterator[Route]:
-        if census := census_():
+        if census := Census.of(locus):
             shared = (*goals(census), *census.lemmas(locus.parameters), *provided)
             yield from (Route(THEOREM, (*way, *shared), steps=census.steps) for way in ways)
 
     def against() -> Iterator[Route]:
-        if not (census := census_()):
+        if not (census := Census.of(locus)):
             return
         general = (*census.lemmas(locus.parameters), *provided)
         for goal in goals(census):

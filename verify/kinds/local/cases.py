@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Generic, TypeVar
 
 import symengine as se
@@ -61,9 +62,16 @@ class Oracle:
         self.translator = Translator(scope.names)
         self.translator.define(definitions(scope.hypotheses))
         self._trees: dict[Basic, Expr] = {}
+        self._shown: dict[Expr, str] = {}
         self._possible: dict[tuple[tuple[Rel, ...], Basic], Signs] = {}
         self._pending: list[list[Signs]] = []
         self._begin([])
+
+    @staticmethod
+    @lru_cache(maxsize=16)
+    def of(scope: Scope) -> Oracle:
+        """Proving signs is most of the work, and other questions about the same point need the same ones."""
+        return Oracle(scope)
 
     def _begin(self, script: list[Signs]) -> None:
         self._script = script
@@ -73,7 +81,7 @@ class Oracle:
 
     def cases(self, analysis: Callable[[], T]) -> Iterator[Case[T | Unsupported]]:
         """Each case with its outcome, or with the reason that it has none."""
-        self._pending = [[]]
+        self._pending, self._whole = [[]], Effort.lasting(SECONDS)
         for count in range(MAX_CASES + 1):
             if not self._pending:
                 return
@@ -121,7 +129,9 @@ class Oracle:
         return found
 
     def shown(self, expr: Expr) -> str:
-        return text(factored(expr, self.scope, seconds=0.5) or expr)
+        if expr not in self._shown:
+            self._shown[expr] = text(factored(expr, self.scope, seconds=0.5) or expr)
+        return self._shown[expr]
 
     def tree(self, value: Basic) -> Expr:
         if value not in self._trees:

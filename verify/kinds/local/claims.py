@@ -84,7 +84,7 @@ class Study:
     def __init__(self, site: Site, scope: Scope, real: Collection[str], question: Question) -> None:
         if len(site.system.variables) != 2:
             raise Unsupported("the local picture is defined for planar systems only")
-        self.oracle = oracle = Oracle(scope.defining(*site.written))
+        self.oracle = oracle = Oracle.of(scope.defining(*site.written))
         self.cases = [
             Case(case.conditions, case.forks, _as_answer(case.outcome))
             for case in oracle.cases(lambda: surveyed(oracle, site, real, question))
