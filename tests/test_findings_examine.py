@@ -91,6 +91,26 @@ def test_repair(claim, key, formula):
     assert (repair.key, repair.formula) == (key, formula)
 
 
+@pytest.mark.parametrize(
+    ("term", "says"),
+    [
+        ("- 6a b c", "the sign of the tenth term"),
+        ("+ 97a b c", "6 in place of 97 in the tenth term"),
+        ("+ 6a b^2 c", "the exponent of b in the tenth term"),
+        ("+ 6a b u", "c in place of u in the tenth term"),
+        ("", "a missing term 6*a*b*c"),
+    ],
+)
+def test_a_slip_is_found_in_a_long_sum(term, says):
+    rest = "a^3 + b^3 + c^3 + 3a^2 b + 3a^2 c + 3b^2 a + 3b^2 c + 3c^2 a + 3c^2 b"
+    assert says in refuted(f"printed = '(a + b + c)^3 = {rest} {term}'").repair.says
+
+
+def test_a_slip_in_a_long_bound_is_mended():
+    repair = refuted("printed = 'a/b + (c - a/b) exp(-b u) <= a/b + (c - a) exp(-b u)'").repair
+    assert (repair.old, repair.new) == ("-a", "-a/b")
+
+
 def test_a_wrong_equivalence_names_the_direction_that_fails():
     assert refuted(f"{ORIGIN}; is = 'attractor'; iff = 'm > a'").repair.says.startswith('"only if" fails')
 

@@ -17,6 +17,7 @@ from verify.audit.model import Assertion, System
 from verify.language.tree import ONE, Abbrev, Add, Mul, Num, Sym
 from verify.runner import cache, fingerprint
 from verify.runner.fingerprint import Fingerprints
+from verify.runner.pool import Pool
 from verify.runner.run import Runner
 
 pytestmark = pytest.mark.usefixtures("calls")
@@ -36,6 +37,16 @@ def test_a_rerun_gives_the_same_results_and_starts_no_worker(monkeypatch):
     first = judge("fine", "wrong", "stuck")
     monkeypatch.delattr(subprocess, "Popen")
     assert judge("fine", "wrong", "stuck", extra={"fine": "where = 'moved'\nexpect = 'refuted'"}) == first
+
+
+def test_a_worker_is_started_early_only_for_a_file_newer_than_the_cache(monkeypatch):
+    judge("fine")
+    started = []
+    monkeypatch.setattr(Pool, "grow", lambda self, wanted: started.append(wanted))
+    for changed, wanted in ((0, []), (2**32, [1])):
+        os.utime("a.toml", (changed, changed))
+        Runner(jobs=1).warm_up([Path("a.toml")])
+        assert started == wanted
 
 
 def test_only_what_changed_is_judged_again(calls):

@@ -87,7 +87,7 @@ def check(
     if html is not None:
         _require_writable(html, f"the report to {html}")
     with _runner(jobs, timeout, memory, samples, no_cache) as runner:
-        papers = _load(files or bundled())
+        papers = _load(runner, files or bundled())
         with _progress_bar(runner):
             audits = runner.check(papers)
     if json:
@@ -210,7 +210,7 @@ def _audit(runner: "Runner", file: Path, claim_id: str | None) -> "Audit":
 
     if os.path.isdir(file):
         _refuse(f"{file} is a folder; name one audit file")
-    [paper] = _load([file])
+    [paper] = _load(runner, [file])
     claim = None if claim_id is None else _find(paper, claim_id)
     with _progress_bar(runner):
         return runner.check([paper])[0] if claim is None else check_one(runner, paper, claim)
@@ -228,11 +228,8 @@ def _find(paper: "Paper", claim_id: str) -> "Claim":
     return claims[claim_id]
 
 
-def _load(arguments: list[Path]) -> list["Paper"]:
+def _load(runner: "Runner", arguments: list[Path]) -> list["Paper"]:
     """Every paper, or every file's problems at once."""
-    from verify.audit.errors import AuditError
-    from verify.audit.loader import load
-
     problems: list[str] = []
     paths: dict[str, Path] = {}
     for argument in arguments:
@@ -245,6 +242,10 @@ def _load(arguments: list[Path]) -> list["Paper"]:
             problems.append(f"{argument}: this folder holds no audit file (*.toml)")
         for path in found:
             paths.setdefault(os.path.realpath(path), path)
+    runner.warm_up(paths.values())
+    from verify.audit.errors import AuditError
+    from verify.audit.loader import load
+
     papers = []
     for path in paths.values():
         try:
@@ -266,7 +267,6 @@ def _runner(
 
     try:
         with Runner(jobs=jobs, timeout=timeout, memory=memory, samples=samples, cache=not no_cache) as runner:
-            runner.warm_up()
             yield runner
     except BadOption as error:
         _refuse(f"--{error}")

@@ -12,7 +12,7 @@ from verify.findings.boundaries import atoms
 from verify.findings.inquiry import Inquiry
 from verify.findings.misprints import Edit, Misprint
 from verify.findings.probe import Probe, general_point
-from verify.findings.trees import alike, computed, redefined, rewritten
+from verify.findings.trees import alike, computed, redefined, rewritten, size
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown
 from verify.kernel.truth import SIGNS
@@ -24,6 +24,8 @@ from verify.obligations import Obligation, Scope, conjuncts
 from verify.results import Repair
 
 MAX_EDITS = 3
+LONG_BOUND = 12
+"""Nodes in a bound that would hardly come within one slip of the other side by chance."""
 OTHER_SIDE = 4
 """The extra cost of editing the side from which the paper starts, and not the one at which it arrives."""
 
@@ -62,6 +64,24 @@ def repair_formulas(inquiry: Inquiry) -> Repair | None:
         if trivial(edited):  # any larger edit would only disguise that
             return None
         if inquiry.proved(edited, point):
+            return repair
+    return None
+
+
+def repair_bound(inquiry: Inquiry) -> Repair | None:
+    """For a weak inequality whose right side, but for one slip, is the value of its left."""
+    claim, scope, link = inquiry.assertion, inquiry.argument.scope, inquiry.assertion.printed
+    if not (isinstance(link, Rel) and link.op in ("<=", ">=")) or computed(link.right):
+        return None
+    if size(link.right) < LONG_BOUND or (found := general_point(scope, inquiry.effort)) is None:
+        return None
+    target = Target(
+        link.left, link.right, lambda c, new: replace(c, printed=replace(link, right=new)), "right side"
+    )
+    slips = Misprint(link.left, link.right, scope, _probe(target, found[1], claim)).slips()
+    for edit in sorted(slips, key=lambda edit: edit.rank)[:1]:
+        edited, repair = _applied(claim, [(target, edit)])
+        if inquiry.proved(edited, found[0]):
             return repair
     return None
 

@@ -18,13 +18,14 @@ from verify.kernel.verdict import Ledger, falsifies, rule
 from verify.kinds import argue
 from verify.language.tree import FALSE, Expr, Rel, Statement, lift
 from verify.obligations import Argument, Assignment, Evidence, Example, Obligation, Proof, Scope, Unsupported
-from verify.provers.decide import decide
+from verify.provers.decide import Search
 from verify.provers.effort import Effort
 from verify.provers.lowering.translate import singular
 from verify.results import Result
 
 ROUNDS = 2
 MAX_ROUTES = 8
+MAX_POINTS = 12
 MAX_ATTEMPTS = 8
 """Edited claims that may reach the provers. Those that a known point refutes cost nothing."""
 
@@ -69,20 +70,26 @@ class Inquiry:
             if self.ledger.enter(required[0].scope, required[0].goal, offered) is offered:
                 self.failures.append(Failure(required[0], offered.point))
 
-    def decide(self, scope: Scope, goal: Statement, rounds: int = ROUNDS) -> Evidence:
-        """Evidence on `goal`. An example has been confirmed by the kernel."""
+    def decide(self, scope: Scope, goal: Statement, rounds: int = ROUNDS, polish: bool = True) -> Evidence:
+        """Evidence on `goal`. An example has been confirmed by the kernel; making it simple is dear."""
         self.effort.check()
-        known = self.ledger.get(scope, goal)
-        return known or self.ledger.enter(
-            scope, goal, decide(scope.covering(goal), goal, self.effort, rounds)
-        )
+        if known := self.ledger.get(scope, goal):
+            return known
+        found = Search(scope.covering(goal), goal, self.effort, witness=polish).run(rounds)
+        evidence = self.ledger.enter(scope, goal, found)
+        if isinstance(evidence, Example) and evidence.point not in self._points:
+            self._points.append(evidence.point)
+        return evidence
 
     def proves(self, scope: Scope, goal: Statement, rounds: int = ROUNDS) -> bool:
-        return isinstance(self.decide(scope, goal, rounds), Proof)
+        """Most guesses are false, and a point met before usually shows that without a search."""
+        if self.ledger.get(scope, goal) is None and self._falsified(scope, goal):
+            return False
+        return isinstance(self.decide(scope, goal, rounds, polish=False), Proof)
 
     def example(self, scope: Scope, goal: Statement = FALSE) -> Assignment | None:
         """An admissible point at which `goal` is false."""
-        evidence = self.decide(scope, goal)
+        evidence = self.decide(scope, goal, polish=goal == FALSE)
         return evidence.point if isinstance(evidence, Example) else None
 
     def admissible(self, scope: Scope) -> Assignment | None:
@@ -126,18 +133,16 @@ class Inquiry:
         return False
 
     def _refuted(self, obligations: Sequence[Obligation]) -> bool:
-        evaluators = map(Evaluator.at, self._points)
-        return any(
-            truth(o.goal, at) is False and admits(o.scope, at) for at in evaluators for o in obligations
-        )
+        return any(self._falsified(o.scope, o.goal) for o in obligations)
+
+    def _falsified(self, scope: Scope, goal: Statement) -> bool:
+        evaluators = map(Evaluator.at, self._points[:MAX_POINTS])
+        return any(truth(goal, at) is False and admits(scope, at) for at in evaluators)
 
     def _holds(self, obligation: Obligation) -> bool:
         if obligation.goal in self._identities:  # an untouched entry of a matrix, say
             self.ledger.enter(obligation.scope, obligation.goal, Proof("normal form"))
-        evidence = self.decide(obligation.scope, obligation.goal, ROUNDS + 1)
-        if isinstance(evidence, Example):
-            self._points.append(evidence.point)
-        return isinstance(evidence, Proof)
+        return isinstance(self.decide(obligation.scope, obligation.goal, ROUNDS + 1, polish=False), Proof)
 
 
 def _rational_equation(goal: Statement) -> bool:

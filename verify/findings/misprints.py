@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from flint import fmpq
 
 from verify.findings.probe import Probe, close, product
-from verify.findings.slots import Slot, negated, slots, summed
+from verify.findings.slots import Slot, is_long, is_monomial, negated, slots, summed
 from verify.findings.trees import size
 from verify.language.printing import text
 from verify.language.tree import (
@@ -88,17 +88,22 @@ class Misprint:
 
     def __init__(self, true: Expr, printed: Expr, scope: Scope, probe: Probe) -> None:
         self.true, self.printed, self.scope, self.probe = true, printed, scope, probe
-        found = slots(printed, probe.value(true), probe)
-        # A side that is just a name says that the name's definition is right.
-        self.slots = found[1:] if isinstance(printed, Abbrev) else found
+        self.slots = self._places(skim=True)
+
+    def _places(self, skim: bool) -> list[Slot]:
+        found = slots(self.printed, self.probe.value(self.true), self.probe, skim)
         if close(found[0].value, found[0].needed):
-            self.slots = []
+            return []
+        # A side that is just a name says that the name's definition is right.
+        return found[1:] if isinstance(self.printed, Abbrev) else found
 
     def slips(self) -> list[Edit]:
         """A sign, a number, an exponent, a symbol, a factor, a term or a bracket."""
         edits = [edit for slot in self.slots for edit in self._simple(slot)]
+        edits = edits or [edit for slot in self._places(skim=False) for edit in self._simple(slot)]
         if not edits or min(edit.rank for edit in edits) > 3:
-            edits += [edit for slot in self.slots for edit in self._brackets(slot)]
+            places = [s for s in self.slots if not is_monomial(s.node) and not (edits and is_long(s.node))]
+            edits += [edit for slot in places for edit in self._brackets(slot)]
         return edits or [edit for slot in self.slots[:MAX_SOLVED] for edit in self._quotients(slot)]
 
     def _quotients(self, slot: Slot) -> Iterator[Edit]:

@@ -12,7 +12,7 @@ from verify.audit.schema import KINDS, SECTORS
 from verify.findings.boundaries import MIRRORED, atoms, coefficients
 from verify.findings.conditions import balanced, derived
 from verify.findings.extent import Reach
-from verify.findings.formulas import repair_formulas, trivial
+from verify.findings.formulas import repair_bound, repair_formulas, trivial
 from verify.findings.inquiry import Inquiry
 from verify.findings.trees import rewritten
 from verify.kernel.evaluate import Evaluator
@@ -53,7 +53,7 @@ def repair(inquiry: Inquiry, reach: Reach) -> Repair | None:
         proved = reach.restated and found.key == "given"
         if not trivial(edited) and (proved or inquiry.proved(edited)) and _can_hold(inquiry, edited):
             return found
-    return None
+    return None if edge or claim.iff else repair_bound(inquiry)
 
 
 def _can_hold(inquiry: Inquiry, edited: Assertion) -> bool:

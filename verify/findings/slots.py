@@ -23,12 +23,16 @@ from verify.language.tree import (
     Expr,
     Mul,
     Neg,
+    Num,
     Pow,
+    Sym,
     children,
     literal_integer,
 )
 
 MAX_SLOTS = 1500
+LONG = 8
+"""Terms in a sum that is worth skimming before it is searched."""
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 
 
@@ -96,15 +100,36 @@ class Slot:
         return " in the bracket"
 
 
-def slots(printed: Expr, needed: fmpq, probe: Probe) -> list[Slot]:
-    """Outer places first."""
+def slots(printed: Expr, needed: fmpq, probe: Probe, skim: bool = False) -> list[Slot]:
+    """Outer places first. With `skim`, none inside a long sum's terms that are far from right."""
     found = [Slot(printed, probe.value(printed), needed)]
     for slot in found:
         within = slot if isinstance(slot.node, Abbrev) else slot.within
-        if len(found) < MAX_SLOTS:
+        if len(found) < MAX_SLOTS and not (skim and _far_off(slot, probe)):
             for index, child, value in _inner(slot, probe):
                 found.append(Slot(child, probe.value(child), value, slot, index, within))
     return found
+
+
+def is_long(expr: Expr | None) -> bool:
+    return isinstance(expr, Add) and len(expr.terms) > LONG
+
+
+def is_monomial(expr: Expr) -> bool:
+    match expr:
+        case Mul(parts):
+            return all(map(is_monomial, parts))
+        case Neg(inner) | Pow(inner, Num()):
+            return is_monomial(inner)
+    return isinstance(expr, Sym | Num)
+
+
+def _far_off(slot: Slot, probe: Probe) -> bool:
+    """A slip inside a monomial nearly always leaves it wrong by a short number or a monomial factor."""
+    if not (is_long(slot.above) and slot.value and is_monomial(slot.node)):
+        return False
+    ratio = slot.needed / slot.value
+    return ratio.q > 10**4 and probe.formula(ratio) is None
 
 
 def _inner(slot: Slot, probe: Probe) -> Iterator[tuple[int, Expr, fmpq]]:

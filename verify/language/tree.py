@@ -46,7 +46,7 @@ class Node:
         )
         with _LOCK:
             reference = _LIVING.get(key)
-            found = reference and reference()
+            found: Self | None = None if reference is None else reference()
             if found is None:
                 found = object.__new__(cls)
                 found.__dict__.update(zip(names, values, strict=True))

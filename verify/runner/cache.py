@@ -13,7 +13,7 @@ from pathlib import Path
 
 from verify.results import Result
 from verify.runner.files import write_whole
-from verify.runner.fingerprint import engine_version
+from verify.runner.fingerprint import Fingerprints, engine_version
 from verify.runner.jobs import Job, Outcome, decode, encode
 
 STALE_SECONDS = 14 * 24 * 3600
@@ -27,13 +27,22 @@ def default_folder() -> Path:
 
 
 class Cache:
-    """`key` stands for all of a job but its time limit. A file holds a checksum, a newline, and JSON."""
+    """A file's name stands for all of a job but its time limit. It holds a checksum, a newline, and JSON."""
 
     def __init__(self, root: Path) -> None:
         self._folder = root / "results" / engine_version()
+        self._fingerprints = Fingerprints()
         self._tidied = False
 
-    def get(self, key: str, job: Job) -> Result | None:
+    def predates(self, path: Path) -> bool:
+        """Whether a file has changed since anything was last stored. Only a hint of work to come."""
+        try:
+            return self._folder.stat().st_mtime < path.stat().st_mtime
+        except OSError:
+            return True
+
+    def get(self, job: Job) -> Result | None:
+        key = self._key(job)
         try:
             checksum, _, payload = (self._folder / key).read_bytes().partition(b"\n")
             if checksum.decode() != self._checksum(key, payload):
@@ -44,8 +53,8 @@ class Cache:
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None
 
-    def put(self, key: str, job: Job, outcome: Outcome) -> None:
-        result = outcome.result
+    def put(self, job: Job, outcome: Outcome) -> None:
+        key, result = self._key(job), outcome.result
         if _timed_out(result, job) or not outcome.complete:
             return
         payload = encode({"limit": job.seconds, "result": result})
@@ -55,6 +64,9 @@ class Cache:
                 self._tidied = True
                 self._drop_old_versions()
             write_whole(self._folder / key, f"{self._checksum(key, payload.encode())}\n{payload}")
+
+    def _key(self, job: Job) -> str:
+        return f"{self._fingerprints.of(job.assertion)}-{job.samples}-{job.examine:d}"
 
     def _checksum(self, key: str, payload: bytes) -> str:
         """It covers the file's name, so that a sound entry in the wrong place is refused too."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,6 @@ from verify import defaults
 from verify.audit.model import Assertion, Claim, Paper
 from verify.results import Audit, InternalError, Result
 from verify.runner.cache import Cache, default_folder
-from verify.runner.fingerprint import Fingerprints
 from verify.runner.jobs import Job
 from verify.runner.pool import Pool
 
@@ -64,9 +63,9 @@ class Runner:
     def close(self) -> None:
         self._pool.close()
 
-    def warm_up(self) -> None:
-        """With no cache a worker is sure to be needed: it can load its algebra while the files are read."""
-        if self._cache is None:
+    def warm_up(self, paths: Iterable[Path]) -> None:
+        """If these files are likely to need a worker, it can load its algebra while they are read."""
+        if self._cache is None or any(map(self._cache.predates, paths)):
             self._pool.grow(1)
 
     def check(self, papers: Sequence[Paper]) -> list[Audit]:
@@ -90,30 +89,27 @@ class Runner:
 
     def _run(self, jobs: Sequence[Job], name: Callable[[int], str]) -> list[Result]:
         results: dict[int, Result] = {}
-        wanted: dict[str, list[int]] = {}  # claims that mean the same are judged once
-        fingerprints = Fingerprints()
+        wanted: dict[Job, list[int]] = {}  # claims that mean the same are judged once
         for index, job in enumerate(jobs):
             if job.assertion.kind == "prose":
                 results[index] = Result("unchecked")
-                continue
-            key = f"{fingerprints.of(job.assertion)}-{job.samples}-{job.examine:d}"
-            if self._cache and (found := self._cache.get(key, job)):
+            elif self._cache and (found := self._cache.get(job)):
                 results[index] = found
             else:
-                wanted.setdefault(key, []).append(index)
+                wanted.setdefault(job, []).append(index)
 
-        keys = list(wanted)
+        distinct = list(wanted)
         contradictions: dict[int, str] = {}
         self.progress(len(results), len(jobs))
-        with closing(self._pool.run([jobs[wanted[key][0]] for key in keys])) as answers:
+        with closing(self._pool.run(distinct)) as answers:
             for position, outcome in answers:
-                key = keys[position]
+                job = distinct[position]
                 if isinstance(outcome, InternalError):
-                    contradictions |= {index: f"{name(index)}: {outcome}" for index in wanted[key]}
+                    contradictions |= {index: f"{name(index)}: {outcome}" for index in wanted[job]}
                     continue
-                results |= dict.fromkeys(wanted[key], outcome.result)
+                results |= dict.fromkeys(wanted[job], outcome.result)
                 if self._cache:
-                    self._cache.put(key, jobs[wanted[key][0]], outcome)
+                    self._cache.put(job, outcome)
                 self.progress(len(results), len(jobs))
         if contradictions:
             raise InternalError("\n".join(message for _, message in sorted(contradictions.items())))
