@@ -64,10 +64,49 @@ def test_the_grounds_name_a_theorem_and_its_ingredients(name, verdict, theorem, 
             "at = ['0', '0']\nregion = ['u > -1']\nfunction = 'u^2'",
             id="the function ignores a variable",
         ),
+        pytest.param(
+            "u = '-u^2'", "at = ['0']\nregion = ['sqrt(u) < 1']", id="a root gives the region an edge"
+        ),
+        pytest.param(
+            "u = '-u^2'",
+            "at = ['0']\nregion = ['subs(sqrt(v), v, u) < 1']",
+            id="a root inside a substitution",
+        ),
+        pytest.param(
+            "u = '10v - u(1 + sqrt(u + 1))'\nv = '-10u - v'",
+            "at = ['0', '0']\nregion = ['(u + 1)(u + 1)^2 >= 0']\nfunction = 'u^2 + v^2'",
+            id="orbits end on a face without a gradient",
+        ),
+        pytest.param(
+            "x = '1 - x'\ny = 'y(y - 1)(2 - y)'",
+            "at = ['1', '0']\nregion = ['x = 0', 'y != 1', 'y != 2']",
+            id="every orbit leaves the region at once",
+        ),
     ],
 )
 def test_no_proof_is_offered_for_a_false_global_stability(system, keys):
     assert list(argue(claim(system, f"kind = 'global-stability'\n{keys}")).routes()) == []
+
+
+@pytest.mark.parametrize(
+    ("system", "keys"),
+    [
+        pytest.param("x = 'y - x'\ny = 'x - y'", "kind = 'permanent'", id="equilibria run into the boundary"),
+        pytest.param("u = 'uv - u'\nv = '-v'", "kind = 'bounded'", id="a high peak is no escape"),
+        pytest.param(
+            "x = '(xy)^(1/4)'\ny = '(xy)^(1/4)'",
+            "kind = 'bounded'\nregion = ['x + y <= 0']",
+            id="a single start",
+        ),
+    ],
+)
+def test_misleading_orbits_give_no_verdict(system, keys):
+    assert judge(claim(system, keys), samples=0).verdict == "undecided"
+
+
+def test_no_proof_is_sought_for_a_point_that_is_no_equilibrium(monkeypatch):
+    monkeypatch.delattr("verify.kinds.global_stability._Search.proofs")
+    assert list(argue(CASES["no-equilibrium-on-a-transcendental-curve"]).routes()) == []
 
 
 def test_a_wrong_hint_does_not_spoil_a_true_claim():

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from verify.audit.loader import load
 from verify.engine import judge
 from verify.language.reader import Vocabulary, read_statement
+from verify.language.tree import lift
 
 CASES = {
     (name, claim.id): claim.assertion
@@ -82,5 +84,11 @@ def test_a_connection_at_an_excluded_value_does_not_count():
 
 
 def test_a_front_that_turns_negative_does_not_count():
-    result = judged("connections", "fisher", "c = 1")
+    result = judged("connections", "fisher-off-the-axis", "c = 1")
     assert (result.verdict, "does not stay positive" in result.reason) == ("undecided", True)
+
+
+def test_a_front_that_turns_negative_too_late_to_see_does_not_count():
+    """At the hinted speed the front first crosses the axis within 1e-13 of its end."""
+    near = (("c", lift(Fraction("1.99"))),)
+    assert judged("connections", "fisher", "1.9 < c < 3", near=near).measured["c"] >= 2

@@ -26,6 +26,11 @@ def test_nested_cycles_closer_than_the_grid(stable, square):
     assert search.cycle.point[0] ** 2 == pytest.approx(square, rel=1e-6)
 
 
+def test_a_small_coordinate_does_not_limit_the_search():
+    model = system("y", "(1 - (x - a)^2)*y - (x - a)")
+    assert find_cycle(model, {"a": 1e-9}, (1e-9, 0), stable=True).outcome == "found"
+
+
 def test_only_a_cycle_of_the_other_stability():
     search = find_cycle(radial("1/4 - R"), {}, (0, 0), stable=False)
     assert (search.outcome, [cycle.stable for cycle in search.others]) == ("against", [True])

@@ -7,6 +7,7 @@ from orbit_models import ALLEE, LORENZ, LOTKA_VOLTERRA, ROSENZWEIG, VAN_DER_POL,
 from verify.audit.model import System
 from verify.language.tree import Abbrev, Diff, Root, Subs, Sym
 from verify.provers.orbits import Field, evaluate, find_equilibria, long_run
+from verify.provers.orbits.flow import follow
 
 x, y = Sym("x"), Sym("y")
 
@@ -83,6 +84,7 @@ def test_a_line_of_equilibria():
         (system("-x^3", "-y"), {}, (1, 1), "equilibrium", ("x", "y")),
         (system("x^2", "-y"), {}, (1, 1), "infinity", ()),
         (system("x"), {}, (1,), "infinity", ()),
+        (system("x*(y - 1)", "-y"), {}, (1, 100), "unknown", ()),
         (system("y", "(1 - x^2)*y - x", "-z"), {}, (1, 1, 1), "boundary", ("z",)),
         (LORENZ, {"a": 10}, (1, 1, 1), "equilibrium", ()),
         # Starting next to a saddle, or a degenerate point, is not tending to it.
@@ -98,6 +100,12 @@ def test_long_run(model, values, start, kind, vanishing):
 @pytest.mark.parametrize("model", [LOTKA_VOLTERRA, radial("-0.00001"), radial("-R/100")])
 def test_closed_orbits_and_slow_spirals_have_no_known_fate(model):
     assert long_run(model, {}, [(0.5, 0.5)], seconds=0.7)[0].kind == "unknown"
+
+
+def test_the_integrator_does_not_leap_over_the_end_of_a_dive():
+    """x^2/2 - log x + y - log y is conserved, and starts below 500."""
+    orbit = follow(Field(system("x*(1 - y)", "y*(x^2 - 1)"), {}), (1 / 13, 8550 / 17), steps=600)
+    assert (orbit.end, orbit.points[:, 0].max()) == ("exhausted", pytest.approx(31.7, abs=0.1))
 
 
 def test_a_deep_dive_is_not_extinction():

@@ -29,7 +29,7 @@ from verify.obligations import (
 )
 from verify.provers.decide import Search
 from verify.provers.effort import Effort, OutOfTime
-from verify.provers.points import Space
+from verify.provers.points import Space, presentable
 from verify.provers.sampling import sample
 from verify.results import Result
 
@@ -131,7 +131,11 @@ class Trial:
         def visit(point: Assignment, at: Evaluator) -> bool:
             for obligation in obligations:
                 if not self.ledger.counterexample(obligation) and truth(obligation.goal, at) is False:
-                    self.ledger.enter(scope, obligation.goal, Example(point, "sampling"))
+                    self.ledger.enter(
+                        scope,
+                        obligation.goal,
+                        Example(presentable(point, scope, obligation.goal), "sampling"),
+                    )
             return True
 
         return sample(scope, count, Effort.lasting(max(0.3 * self.effort.left(), 0.5)), visit)

@@ -10,7 +10,7 @@ from itertools import islice, pairwise
 from flint import fmpq
 
 from verify.findings.probe import Probe, close, product
-from verify.findings.slots import Slot, is_long, is_monomial, negated, slots, summed
+from verify.findings.slots import Slot, is_long, negated, slots, summed
 from verify.findings.trees import size
 from verify.language.printing import text
 from verify.language.tree import (
@@ -101,9 +101,9 @@ class Misprint:
         """A sign, a number, an exponent, a symbol, a factor, a term or a bracket."""
         edits = [edit for slot in self.slots for edit in self._simple(slot)]
         edits = edits or [edit for slot in self._places(skim=False) for edit in self._simple(slot)]
-        if not edits or min(edit.rank for edit in edits) > 3:
-            places = [s for s in self.slots if not is_monomial(s.node) and not (edits and is_long(s.node))]
-            edits += [edit for slot in places for edit in self._brackets(slot)]
+        expanded = any(is_long(slot.node) for slot in self.slots)
+        if not edits or (min(edit.rank for edit in edits) > 3 and not expanded):
+            edits += [edit for slot in self.slots for edit in self._brackets(slot)]
         return edits or [edit for slot in self.slots[:MAX_SOLVED] for edit in self._quotients(slot)]
 
     def _quotients(self, slot: Slot) -> Iterator[Edit]:

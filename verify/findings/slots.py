@@ -115,18 +115,18 @@ def is_long(expr: Expr | None) -> bool:
     return isinstance(expr, Add) and len(expr.terms) > LONG
 
 
-def is_monomial(expr: Expr) -> bool:
+def _is_monomial(expr: Expr) -> bool:
     match expr:
         case Mul(parts):
-            return all(map(is_monomial, parts))
+            return all(map(_is_monomial, parts))
         case Neg(inner) | Pow(inner, Num()):
-            return is_monomial(inner)
+            return _is_monomial(inner)
     return isinstance(expr, Sym | Num)
 
 
 def _far_off(slot: Slot, probe: Probe) -> bool:
     """A slip inside a monomial nearly always leaves it wrong by a short number or a monomial factor."""
-    if not (is_long(slot.above) and slot.value and is_monomial(slot.node)):
+    if not (is_long(slot.above) and slot.value and _is_monomial(slot.node)):
         return False
     ratio = slot.needed / slot.value
     return ratio.q > 10**4 and probe.formula(ratio) is None

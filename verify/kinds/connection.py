@@ -14,6 +14,7 @@ from itertools import combinations
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, specimens
+from verify.kinds.analytic import bases
 from verify.kinds.common import Site, along, need, scope_of, total
 from verify.kinds.local import approach
 from verify.kinds.loops import States
@@ -158,12 +159,18 @@ class _Ends:
         yield _Need(
             Not(attracts), "linearisation", f"{_named(source)} is an attractor, which no orbit leaves"
         )
-        if self.loop and self.planar and not any(map(singular, source.system.field)):
+        if self.loop and self.planar and not bases(source.system.variables, *source.system.field):
             failure = f"{_named(source)} is a node, a focus or a centre, none of which has a loop"
             yield _Need(is_(matrices.determinant(source.jacobian), "<="), "linearisation", failure)
         if self.planar and all(self.positive):
             yield from self._approach(target, backwards=False)
             yield from self._approach(source, backwards=True)
+        for site in ((source,) if self.loop else (source, target)) if self.planar else ():
+            edges = [is_(x, "=") for x, p in zip(need(site.point), self.positive, strict=True) if p]
+            if edges:
+                failure = f"{_named(site)} lies on an axis, and orbits near it turn and cross that axis"
+                fit = Or((Not(Or(tuple(edges))), Spectrum(site, self.scope).real))
+                yield _Need(fit, "linearisation", failure)
 
     def _velocities(self, site: Site) -> tuple[Step, ...]:
         """The field at an end that is no equilibrium, for the reader to check with a calculator."""

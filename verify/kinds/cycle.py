@@ -9,6 +9,7 @@ from functools import cached_property
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, specimens
+from verify.kinds.analytic import bases
 from verify.kinds.common import Site, localised, need, scope_of
 from verify.kinds.loops import States
 from verify.kinds.orbital import divergence
@@ -17,7 +18,6 @@ from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
 from verify.language.tree import ONE, ZERO, And, Defined, Expr, Not, Operator, Rel, Statement, Sym
 from verify.obligations import Argument, Obligation, Observation, Route, Scope
-from verify.provers.lowering.translate import singular
 from verify.provers.normal import declared_only, factored
 from verify.results import Step
 
@@ -186,7 +186,7 @@ class _Plane:
         scope, label = region.scope.defining(rate), f"orbits do not cross {x.name} = {text(level)} both ways"
         options = [Obligation(label, scope.given(Rel(x, "=", level)), is_(rate, op)) for op in ops]
         fence = next(filter(self._plausible, options), None)
-        if fence is None or not singular(rate):
+        if fence is None or not bases([x.name], rate):
             return fence
         gap = x - level
         cofactor = factored(rate / gap, declared_only(scope, rate, gap).given(Not(is_(gap, "="))))

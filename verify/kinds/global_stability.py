@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
-from verify.audit.model import Assertion
-from verify.kernel.numbers import approximate
+from verify.audit.model import Assertion, Point
+from verify.kinds import specimens
+from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, along, need, primed
 from verify.kinds.invariant import Face
 from verify.kinds.longterm import lasalle, planar
@@ -31,11 +31,18 @@ def global_stability(claim: Assertion) -> Argument:
     site = Site.of(claim)
     positive = [is_(Sym(x), ">") for x in site.system.variables]
     setting = Setting.of(claim, positive if claim.region is None else claim.region)
-    search = _Search(claim, setting)
+    solved = cache(setting.solved)
+    search = cache(lambda: _Search(claim, solved()[0]))
+
+    def prove() -> Route | None:
+        rests = Lemma((site.equilibrium(setting.scope),)) + solved()[1]
+        found = () if search().missed else search().proofs()
+        return next(((rests + lemma).route(theorem) for theorem, lemma in found if lemma), None)
+
     return replace(
-        unless_proved(setting, search.proof, search.obstacles),
+        unless_proved(setting, prove, lambda: search().obstacles()),
         required=(site.equilibrium(setting.scope),),
-        observe=partial(observe, setting, search.read),
+        observe=partial(observe, setting, partial(_read, need(claim.at))),
         gap="nothing was found against it, but no Lyapunov function or Dulac multiplier tried proves "
         "it; one can be given as `function` or `multiplier`",
     )
@@ -44,15 +51,14 @@ def global_stability(claim: Assertion) -> Argument:
 class _Search:
     def __init__(self, claim: Assertion, setting: Setting) -> None:
         self.claim, self.setting, self.site, self.point = claim, setting, Site.of(claim), need(claim.at)
-        self.spectrum = Spectrum(self.site, setting.parameters)
 
-    def proof(self) -> Route | None:
-        simpler, solved = self.setting.solved()
-        rests = Lemma((self.site.equilibrium(self.setting.scope),)) + solved
-        found = _Search(self.claim, simpler)._proofs()
-        return next(((rests + lemma).route(theorem) for theorem, lemma in found if lemma), None)
+    @cached_property
+    def missed(self) -> bool:
+        """Whether the point is seen to be no equilibrium, so that any search for a proof would be wasted."""
+        points = specimens.simple(self.setting.parameters, 4, solver=False)
+        return any(specimen.meets(Not(self.site.rests)) for specimen in points)
 
-    def _proofs(self) -> Iterator[tuple[str, Lemma | None]]:
+    def proofs(self) -> Iterator[tuple[str, Lemma | None]]:
         setting, hint = self.setting, self.claim.function
         if len(self.point) == 1:
             yield "monotone orbits on a line", self._on_a_line()
@@ -100,13 +106,25 @@ class _Search:
 
         The edge of the state space, where a variable that is declared non-negative stays so, does not count.
         """
-        claim, setting = self.claim, self.setting
-        declared = {x for x, sign in claim.signs if sign != "real" or claim.region is None}
-        edges = [Sym(x) for x in setting.orthant.signs if x in declared]
+        setting = self.setting
+        edges = [Sym(x) for x in setting.orthant.signs if x in self._declared]
         sides = [face for face in region if setting.terms.tree(setting.terms.value(face.g)) not in edges]
-        inside = And(tuple(is_(self.site.here(face.g), ">") for face in sides))
-        within = Obligation("the point is inside the region", setting.parameters, inside)
+        within = Obligation("the point is inside the region", setting.parameters, self._at(self._open(sides)))
         return (setting.lemma("", within) or self._linearly_stable()) if sides else Lemma()
+
+    @property
+    def _declared(self) -> list[str]:
+        """The variables whose axis is an edge of the state space."""
+        signs = dict(self.claim.signs)
+        return [x for x in self.setting.variables if signs[x] != "real" or self.claim.region is None]
+
+    def _open(self, region: list[Face]) -> Statement:
+        """All states nearby are in the region. sqrt(x) < 1 holds strictly at 0, and yet has an edge there."""
+        shape = analytic(self.setting.variables, *(face.g for face in region))
+        return And((*(is_(face.g, ">") for face in region), shape))
+
+    def _at(self, statement: Statement) -> Statement:
+        return substitute(statement, dict(zip(self.setting.variables, self.point, strict=True)))
 
     def _linearly_stable(self) -> Lemma | None:
         return planar.linearly_stable(self.setting, self.point)
@@ -116,6 +134,9 @@ class _Search:
         elsewhere = setting.scope.given(Site(setting.system).rests, Not(is_at(names, self.point)))
         reason = "The witness is another equilibrium in the region, so its orbit does not tend to the point."
         rival = Route("a second equilibrium", scope=elsewhere, reason=reason)
+        if self.missed:
+            restless = setting.scope.given(Not(self.site.rests))
+            yield Route("", scope=restless, reason="The point is not an equilibrium.")
         yield from self._unstable()
         yield rival
         yield from traps(setting, self.point)
@@ -149,24 +170,33 @@ class _Search:
                 yield kept.route("an invariant set without the point", reason, edge)
 
     def _unstable(self) -> Iterator[Route]:
-        """In a smooth field, the orbits that tend to a point with an expanding direction fill no open set."""
-        setting = self.setting
-        if setting.inequalities is None:
-            return
-        interior: list[Statement] = [is_(face.g, ">") for face in setting.inequalities]
-        if not setting.analytic:
-            centre = dict(zip(setting.variables, self.point, strict=True))
-            interior += [substitute(h, centre) for h in (*interior, *planar.regular(setting))]
-        reason = "At the witness's parameters the point is unstable: an eigenvalue has positive real part."
-        yield Route(
-            "linearisation", scope=setting.scope.given(*interior, self.spectrum.expanding), reason=reason
+        """An expanding direction makes the point unstable, unless it may lead out of the state space.
+
+        Even then, in an analytic field the orbits that tend to the point fill no open set.
+        """
+        setting, region = self.setting, self.setting.inequalities
+        if setting.analytic and region is not None:
+            yield self._expanding(self._open(region))
+            if setting.fills_orthant:
+                return
+        off_the_edge = (is_(Sym(x), ">") for x in self._declared)
+        yield self._expanding(
+            self._at(And((*off_the_edge, analytic(setting.variables, *setting.system.field))))
         )
 
-    def read(self, fate: Fate, specimen: Specimen) -> Reading:
-        if fate.equilibrium is None:
-            return "against" if fate.kind in ("cycle", "infinity") else "inconclusive", described(fate)
-        target = [float(approximate(specimen.at.value(x))) for x in self.point]
-        distance = math.dist(target, fate.equilibrium.point) / (math.hypot(*target) or 1)
-        if distance < 1e-5:
-            return "for" if fate.equilibrium.attracts() else "inconclusive", described(fate)
-        return "against" if distance > 1e-2 else "inconclusive", described(fate)
+    def _expanding(self, condition: Statement) -> Route:
+        scope = self.setting.scope.given(condition, Spectrum(self.site, self.setting.parameters).expanding)
+        reason = "At the witness's parameters the point is unstable: an eigenvalue has positive real part."
+        return Route("linearisation", scope=scope, reason=reason)
+
+
+def _read(point: Point, fate: Fate, specimen: Specimen) -> Reading:
+    """Each coordinate is compared on its own scale, so that a large one does not hide a small one."""
+    if fate.equilibrium is None:
+        return "against" if fate.kind in ("cycle", "infinity") else "inconclusive", described(fate)
+    target = [specimen.number(x) for x in point]
+    unit = min(filter(None, map(abs, target)), default=1)
+    distance = max(abs(a - b) / (abs(a) or unit) for a, b in zip(target, fate.equilibrium.point, strict=True))
+    if distance < 1e-5:
+        return "for" if fate.equilibrium.attracts() else "inconclusive", described(fate)
+    return "against" if distance > 1e-2 else "inconclusive", described(fate)

@@ -13,14 +13,13 @@ from verify.audit.model import Point, System
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import admits, truth
 from verify.kinds import matrices
+from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, primed
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import is_
 from verify.language.tree import (
     ONE,
     And,
-    Defined,
-    Diff,
     Div,
     Expr,
     Statement,
@@ -30,7 +29,6 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import Obligation, Scope
-from verify.provers.lowering.translate import singular
 
 _GRID = [Fraction(value) for value in ["1", "0", "1/10", "-1", "20", "1/2", "1/100", "-1/7", "3", "-20"]]
 _EXPONENTS = (0, -1, -2, 1)
@@ -74,10 +72,7 @@ class States:
         return And(tuple(is_(value, ">") for x, value in pairs if x in self.positive))
 
     def smooth(self, *more: Expr) -> Obligation:
-        """Without roots and absolute values, a formula is analytic wherever it is defined."""
-        formulas, variables = (*self.system.field, *more), self.system.variables
-        slopes = [Diff(Diff(f, x), y) for f in formulas if singular(f) for x in variables for y in variables]
-        goal = And(tuple(map(Defined, (*formulas, *slopes))))
+        goal = analytic(self.system.variables, *self.system.field, *more)
         return Obligation(f"the field is smooth in {self.name}", self.scope, goal)
 
     def plausible(self, obligations: Sequence[Obligation], specimen: Specimen, point: Point) -> bool:

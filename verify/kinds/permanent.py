@@ -160,7 +160,9 @@ def _observe(setting: Setting, equivalence: bool, seconds: float) -> Observation
 
 
 def _read(fate: Fate, _: Specimen) -> Reading:
-    outside = fate.equilibrium is not None and min(fate.equilibrium.point) <= 0
-    if fate.kind in ("infinity", "boundary") or fate.vanishing or outside:
+    """A limit that does not attract may be one of a curve of equilibria that runs into the boundary."""
+    limit = fate.equilibrium
+    if fate.kind in ("infinity", "boundary") or fate.vanishing or (limit and min(limit.point) <= 0):
         return "against", described(fate)
-    return "for" if fate.kind != "unknown" and min(fate.last) > 0 else "inconclusive", described(fate)
+    inside = limit.attracts() if limit else fate.cycle is not None and fate.cycle.path.min() > 0
+    return "for" if inside else "inconclusive", described(fate)

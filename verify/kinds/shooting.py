@@ -18,7 +18,8 @@ from verify.kinds.specimens import Specimen, spelled
 from verify.kinds.spectrum import Spectrum
 from verify.language.tree import And, Diff, Div, Or, Rel, Statement, Sym, symbols, walk
 from verify.obligations import Observation, Scope, conjuncts
-from verify.provers.orbits import Connection, ConnectionSearch, evaluate, find_connection
+from verify.provers.orbits import Connection, ConnectionSearch, Field, evaluate, find_connection
+from verify.provers.orbits.equilibria import classify
 from verify.results import Step
 
 SCATTERED = 12
@@ -146,7 +147,7 @@ class Shooting:
 
         A zero of the splitting is known to a few digits only, so it may be a value that `c != 0` excludes.
         """
-        if not (connection.path[:, self.positive] > 0).all():
+        if not (connection.path[:, self.positive] > 0).all() or self._spirals_out(connection):
             return "An orbit was found, but it does not stay positive."
         nodes = list(walk(*self.inequalities.hypotheses, *self.inequalities.written))
         edges = [n.left - n.right for n in nodes if isinstance(n, Rel)]
@@ -156,8 +157,15 @@ class Shooting:
                 return "An orbit was found, but at values that the hypotheses may exclude."
         return None
 
+    def _spirals_out(self, connection: Connection) -> bool:
+        """Whether an end is a focus on an axis. The orbit crosses that, if only after it was stopped."""
+        field = Field(self.system, connection.values)
+        return any(
+            (np.array(end)[self.positive] <= 0).any() and "focus" in classify(field, end).type
+            for end in (connection.source, connection.target)
+        )
+
 
 def _within(pin: Rel, share: Fraction) -> Statement:
     """The symbol is off its pinned value by at most that share of it."""
-
     return Rel((pin.left - pin.right) ** 2, "<=", (share * pin.right) ** 2)

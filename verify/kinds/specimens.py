@@ -88,10 +88,10 @@ def every(scope: Scope) -> tuple[list[Specimen], bool]:
     return found, False
 
 
-def simple(scope: Scope, count: int) -> list[Specimen]:
+def simple(scope: Scope, count: int, solver: bool = True) -> list[Specimen]:
     """Points with small rational values; failing that, one from the solver."""
     found = [Specimen.of(point, scope) for point, _ in islice(Space(scope).simple(200), count)]
-    return found or list(filter(None, [one(scope)]))
+    return found if found or not solver else list(filter(None, [one(scope)]))
 
 
 def scattered(scope: Scope, count: int) -> list[Specimen]:

@@ -14,7 +14,7 @@ from verify.provers import calculus, finite, identity
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import Case, explore
 from verify.provers.lowering.facts import TRANSCENDENTAL
-from verify.provers.points import Anchor, Found, Space, instances, solved_forms, transcendental
+from verify.provers.points import Anchor, Found, Space, instances, presentable, solved_forms, transcendental
 from verify.provers.real import models
 from verify.provers.real.logic import Formula
 from verify.provers.real.solve import ROUNDS, Problem, Solution
@@ -92,7 +92,10 @@ class Search:
         try:
             while self._done < rounds:
                 self._done += 1
-                if evidence := next(self._rounds, None):
+                evidence = next(self._rounds, None)
+                if isinstance(evidence, Example) and self.witness:
+                    return replace(evidence, point=presentable(evidence.point, self.scope, self.goal))
+                if evidence:
                     return evidence
         except OutOfTime:
             self.timed_out = True

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,9 +12,9 @@ import flint
 import symengine as se
 
 from verify.kernel.evaluate import Evaluator
-from verify.kernel.numbers import Undefined, Unknown, approximate, sign
-from verify.kernel.polynomials import real_roots
+from verify.kernel.numbers import Undefined, Unknown, sign
 from verify.kernel.truth import admits, truth
+from verify.kernel.verdict import falsifies
 from verify.language.tree import (
     Abbrev,
     Call,
@@ -25,6 +26,7 @@ from verify.language.tree import (
     Provided,
     Rel,
     Root,
+    Statement,
     Subs,
     Sym,
     Zero,
@@ -40,8 +42,8 @@ from verify.provers import normal
 from verify.provers.effort import Effort
 from verify.provers.lowering.algebra import MAX_ROOT
 from verify.provers.lowering.case import Case
-from verify.provers.lowering.translate import Nowhere, Translator, definitions
-from verify.provers.real import models
+from verify.provers.lowering.translate import Nowhere, Translator, definitions, quotient
+from verify.provers.real import line, models
 from verify.provers.real.logic import ANY, POS, ZERO
 from verify.provers.real.nlsat import Model, Value
 from verify.provers.real.solve import Solution
@@ -73,24 +75,19 @@ class Space:
 
     def complete(self, values: Mapping[str, Expr]) -> Found | None:
         """The whole point with its evaluator, if it is admissible."""
-        for closed in (_closed, substitute):  # tidying may hide that an equation holds exactly
-            try:
-                point, free = dict(values), Evaluator.at(values)
-                numbers = {name: free.value(formula) for name, formula in self.defined.items()}
-                for name, number in numbers.items():
-                    point[name] = (
-                        lift(number) if isinstance(number, Fraction) else closed(self.defined[name], values)
-                    )
-                at = Evaluator.at(point) if self.defined else free
-            except Undefined:
-                return None
-            except Unknown:
-                continue
-            if admits(self.scope, at):
-                return point, at
-            if not transcendental(*point.values()):
-                break
-        return None
+        try:
+            free = Evaluator.at(values)
+            numbers = {name: free.value(formula) for name, formula in self.defined.items()}
+        except (Undefined, Unknown):
+            return None
+        at = Evaluator({**free.values, **numbers}) if numbers else free
+        if not admits(self.scope, at):
+            return None
+        derived = {
+            name: lift(number) if isinstance(number, Fraction) else substitute(self.defined[name], values)
+            for name, number in numbers.items()
+        }
+        return {**values, **derived}, at
 
     def solving(self, values: Mapping[str, Expr]) -> Iterator[Found]:
         """Admissible points that differ from `values` in one symbol, found as a zero of the one equation
@@ -155,12 +152,18 @@ def _written_out(expr: Expr, values: Mapping[str, Expr]) -> Expr:
     return rebuild(expr, lambda part: _written_out(part, values))
 
 
-def _closed(formula: Expr, values: Mapping[str, Expr]) -> Expr:
-    """A formula's value at a point, as a tidy formula without symbols."""
-    value = normal.number(substitute(formula, values))
-    if value is None:
-        raise Unknown("no closed form")
-    return value
+def presentable(point: Assignment, scope: Scope, goal: Statement) -> Assignment:
+    """A counterexample with its values in closed form, if the evaluator still confirms it so."""
+    if all(map(_is_tidy, point.values())):
+        return point
+    tidy = {
+        name: value if _is_tidy(value) else normal.number(value) or value for name, value in point.items()
+    }
+    return tidy if falsifies(tidy, scope, goal) else {name: _written_out(v, {}) for name, v in point.items()}
+
+
+def _is_tidy(value: Expr) -> bool:
+    return isinstance(value, Zero) or not any(isinstance(node, Subs | Abbrev | Pow) for node in walk(value))
 
 
 def _tree(value: Value) -> Expr:
@@ -168,24 +171,23 @@ def _tree(value: Value) -> Expr:
     if isinstance(value, Fraction):
         return lift(value)
     poly = flint.fmpz_poly(list(value.coefficients))
-    near = approximate(Evaluator({}).value(value), 200)
-    for factor, _ in poly.factor()[1]:
-        coefficients = tuple(int(c) for c in factor.coeffs())
-        for index in range(len(real_roots(tuple(map(Fraction, coefficients))))):
-            root = Root(coefficients, index)
-            if abs(approximate(Evaluator({}).value(root), 200) - near) < Fraction(1, 2**150):
-                if len(coefficients) > 3:
-                    return root
-                if len(coefficients) == 2:
-                    return lift(Fraction(-coefficients[0], coefficients[1]))
-                c, b, a = coefficients
-                square = [(int(p), int(k)) for p, k in flint.fmpz(b * b - 4 * a * c).factor_smooth(20)]
-                outside = se.Mul(1, *(p ** (k // 2) for p, k in square))
-                inside = se.Mul(1, *(p ** (k % 2) for p, k in square))
-                return Translator([]).tree(
-                    se.expand((-b + (2 * index - 1) * outside * se.sqrt(inside)) / (2 * a))
-                )
-    return value
+    near = models.near(value)
+    _, coefficients, index = min(
+        (abs(root - near), tuple(int(c) for c in factor.coeffs()), index)
+        for factor, _ in poly.factor()[1]
+        for index, root in enumerate(line.real_roots(factor))
+    )
+    if len(coefficients) != 3:
+        return (
+            Root(coefficients, index)
+            if len(coefficients) > 3
+            else lift(Fraction(-coefficients[0], coefficients[1]))
+        )
+    c, b, a = coefficients
+    square = [(int(p), int(k)) for p, k in flint.fmpz(b * b - 4 * a * c).factor_smooth(12)]
+    outside, inside = math.prod(p ** (k // 2) for p, k in square), math.prod(p ** (k % 2) for p, k in square)
+    radical = quotient(Fraction((2 * index - 1) * outside, 2 * a), [Call("sqrt", lift(inside))], [])
+    return lift(Fraction(-b, 2 * a)) + radical if b else radical
 
 
 @dataclass(frozen=True)

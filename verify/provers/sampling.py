@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import islice
 
 from verify.kernel.evaluate import Evaluator
+from verify.kernel.truth import admits
 from verify.language.tree import Expr, lift
 from verify.obligations import Assignment, Scope, Unsupported
 from verify.provers.effort import Effort, OutOfTime
@@ -93,24 +95,49 @@ def _fitted(space: Space, vector: Sequence[Fraction]) -> dict[str, Expr]:
     }
 
 
+class _Stream:
+    """The distinct points of a scope, in a fixed order, kept for the next claim with the same hypotheses."""
+
+    def __init__(self, scope: Scope, count: int) -> None:
+        self.sampler = Sampler(scope, Effort.lasting(0))
+        self.vectors = _examples(8 * (len(scope.names) // 8 + 1) + 4, OVERDRAW * count)
+        self.found: dict[tuple[Expr, ...], Found] = {}
+        self.turn = 0
+
+    def points(self, effort: Effort) -> Iterator[Found]:
+        self.sampler.effort = effort
+        yield from list(self.found.values())
+        # Give up when far more examples miss or repeat than give a new point.
+        while self.turn < min(len(self.vectors), 6 + 3 * len(self.found)):
+            effort.check()
+            found = self.sampler.point(self.vectors[self.turn], self.turn)
+            self.turn += 1
+            key = tuple(found[0][name] for name in self.sampler.scope.names) if found else ()
+            if found and key not in self.found:
+                self.found[key] = found
+                yield found
+
+
+@lru_cache(maxsize=96)
+def _stream(scope: Scope, count: int) -> _Stream:
+    return _Stream(scope, count)
+
+
 def sample(scope: Scope, count: int, effort: Effort, visit: Callable[[Assignment, Evaluator], bool]) -> int:
     """Call `visit` at up to `count` distinct admissible points, until it returns False. Returns how many."""
     seen: set[tuple[Expr, ...]] = set()
     try:
-        sampler = Sampler(scope, effort)
-        repeats = 0
-        for turn, vector in enumerate(_examples(8 * (len(scope.names) // 8 + 1) + 4, OVERDRAW * count)):
-            effort.check()
-            found = sampler.point(vector, turn)
-            key = tuple(found[0][name] for name in scope.names) if found else None
-            if found is None or key is None or key in seen:
-                repeats += 1
-                if repeats >= 12 + 2 * len(seen):
-                    break
-                continue
-            seen.add(key)
-            if not visit(*found) or len(seen) == count or not sampler.spaces[0].free:
-                break
-    except (OutOfTime, Unsupported):
+        # Most claims of a section share their hypotheses, and differ only in what must be defined.
+        for source in dict.fromkeys([replace(scope, written=()), scope]):
+            for point, at in _stream(source, max(count, 20)).points(effort):
+                effort.check()
+                key = tuple(point[name] for name in scope.names)
+                if key not in seen and (source is scope or admits(scope, at)):
+                    seen.add(key)
+                    if not visit(point, at) or len(seen) == count:
+                        return len(seen)
+    except Unsupported:
         pass
+    except OutOfTime:
+        _stream.cache_clear()  # a stream that was cut short would make the next claim depend on this one
     return len(seen)

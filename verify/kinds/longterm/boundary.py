@@ -10,6 +10,7 @@ from itertools import combinations
 import symengine as se
 
 from verify.audit.model import Point
+from verify.kinds.analytic import bases
 from verify.kinds.common import Site, along, total
 from verify.kinds.longterm.setting import Lemma, Setting, defined
 from verify.kinds.longterm.terms import factors, power, summands
@@ -17,7 +18,6 @@ from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
 from verify.language.tree import ONE, ZERO, And, Diff, Expr, Not, Or, Rel, Statement, Sym
 from verify.obligations import Obligation, Route
-from verify.provers.lowering.translate import singular
 
 
 def is_at(names: Sequence[str], point: Point) -> Statement:
@@ -75,7 +75,7 @@ class Orthant:
         needs = [self.setting.smooth(self.open)]
         for x in self.signed:
             if not self.order[x]:
-                inward = is_(self.growth[x], ">" if singular(self.growth[x]) else ">=")
+                inward = is_(self.growth[x], ">" if bases(self.setting.variables, self.growth[x]) else ">=")
                 needs.append(Obligation(f"{x} stays positive", self.closed.given(is_(Sym(x), "=")), inward))
         lemma = self.agrees and self.setting.lemma("", *needs)
         return self.agrees + lemma if self.agrees and lemma else None

@@ -24,6 +24,8 @@ Reading = tuple[Literal["for", "against", "inconclusive"], str]
 
 METHOD = "integration of orbits"
 ORBITS, SPECIMENS = 12, 4
+ENOUGH = 4
+"""Fewer orbits than this for each set of values do not support a claim about a region."""
 _LEVELS = [Fraction(v) for v in ("7/10", "1/13", "3", "41", "1/90", "29/100", "450", "0", "-3/5", "-17")]
 
 
@@ -56,7 +58,7 @@ def observe(setting: Setting, read: Callable[[Fate, Specimen], Reading], seconds
                 return Observation("against", METHOD, reason, specimen.values | start)
             outcomes.append(outcome)
     agreeing = outcomes.count("for")
-    if complete and outcomes and agreeing == len(outcomes):
+    if complete and outcomes and agreeing == len(outcomes) >= ENOUGH * len(tried):
         reason = f"Each of {agreeing} orbits from across the region settles as claimed."
         return Observation("for", METHOD, reason, {"orbits": agreeing})
     reason = f"Of {len(outcomes)} orbits followed, {agreeing} settled as claimed and none contradicted it."

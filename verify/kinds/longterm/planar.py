@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from verify.audit.model import Point
 from verify.kinds import matrices
+from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, along, total
 from verify.kinds.longterm.boundary import Orthant, is_at
 from verify.kinds.longterm.dissipation import Dissipation
@@ -19,14 +20,10 @@ from verify.language.tree import (
     ONE,
     ZERO,
     And,
-    Call,
     Diff,
     Div,
     Expr,
-    Pow,
-    Statement,
     Sym,
-    literal_integer,
     substitute,
     symbols,
     walk,
@@ -34,21 +31,10 @@ from verify.language.tree import (
 from verify.obligations import Obligation
 
 
-def regular(setting: Setting) -> list[Statement]:
-    """No base of a root, a power or an absolute value vanishes, so the field is analytic nearby."""
-    bases = []
-    for part in walk(*setting.system.field):
-        if isinstance(part, Pow) and literal_integer(part.exponent) is None:
-            bases.append(part.base)
-        elif isinstance(part, Call) and part.function in ("sqrt", "abs"):
-            bases.append(part.arg)
-    return [is_(base, "!=") for base in bases if symbols(base) & set(setting.variables)]
-
-
 def linearly_stable(setting: Setting, point: Point) -> Lemma | None:
     centre = dict(zip(setting.variables, point, strict=True))
     attractor = Spectrum(Site(setting.system, point), setting.parameters).attractor
-    goal = And((*(substitute(h, centre) for h in regular(setting)), attractor))
+    goal = And((substitute(analytic(setting.variables, *setting.system.field), centre), attractor))
     words = "The eigenvalues at the point have negative real parts."
     return setting.lemma(words, Obligation("the point is an attractor", setting.parameters, goal))
 

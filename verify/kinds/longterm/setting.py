@@ -9,37 +9,28 @@ from itertools import islice
 
 from verify.audit.model import Assertion, System
 from verify.kinds import specimens
+from verify.kinds.analytic import analytic, bases
 from verify.kinds.common import Site, along, need, scope_of
+from verify.kinds.formulas import constant_parts
 from verify.kinds.invariant import Face, Flow, faces, invariance
 from verify.kinds.longterm.terms import Terms
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import is_
 from verify.language.tree import (
-    ONE,
-    ZERO,
     And,
-    Call,
     Defined,
-    Diff,
-    Div,
     Expr,
-    Node,
     Num,
-    Pow,
+    Or,
     Rel,
     Statement,
-    Subs,
     Sym,
-    children,
     formulas,
-    literal_integer,
     symbols,
-    walk,
 )
 from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, conjuncts
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
-from verify.provers.lowering.translate import singular
 from verify.provers.points import Space, solved_forms, transcendental
 from verify.results import Step
 
@@ -114,13 +105,14 @@ class Setting:
         hints = symbols(*filter(None, (claim.function, claim.multiplier)))
         whole = scope_of(claim, *system.field, *region, *point, also=states | hints)
         said = conjuncts(*whole.declarations(), *whole.hypotheses, *region)
+        start = dict.fromkeys(h for h in said if symbols(h) & states)
+        written = formulas(*whole.written, *start)
         parameters = Scope(
             tuple(pair for pair in whole.signs if pair[0] not in states),
-            tuple(h for h in conjuncts(*whole.hypotheses, *region) if not symbols(h) & states),
-            tuple(dict.fromkeys(p for f in formulas(*whole.written) for p in _constant_parts(f, states))),
+            tuple(h for h in conjuncts(*whole.hypotheses, *region) if h not in start),
+            tuple(dict.fromkeys(part for f in written for part in constant_parts(f, states))),
         )
         bare = Setting(system, parameters, ())
-        start = dict.fromkeys(h for h in said if symbols(h) & states)
         # A condition such as x^2 >= 0 is a way to say "everywhere", and has no edge.
         needed = (
             h
@@ -135,8 +127,8 @@ class Setting:
 
     @property
     def analytic(self) -> bool:
-        """Without roots and absolute values, the field is analytic, on an open set."""
-        return not any(map(singular, self.system.field))
+        """Whether the field is analytic, on an open set, wherever it is defined."""
+        return not bases(self.variables, *self.system.field)
 
     @property
     def fills_orthant(self) -> bool:
@@ -213,15 +205,20 @@ class Setting:
         return Lemma(route.obligations, (words,) if region else ()) if route else None
 
     def continues(self, closed: Scope, region: Iterable[Face]) -> list[Obligation]:
-        """No orbit ends on a face. It could where the field is defined up to the face but not beyond."""
-        return [
-            Obligation(
-                f"orbits go on from the edge of {face.name}",
-                closed.given(is_(face.g, "=")),
-                is_(along(self.system, face.g), ">="),
-            )
-            for face in (() if self.analytic else region)
-        ]
+        """No orbit ends on a face. It could where the field is defined up to the face but not beyond.
+
+        A rate of zero shows the field to be tangent to a flat face only: x^3 >= 0 has no gradient at 0.
+        """
+        found = []
+        for face in () if self.analytic else region:
+            rate, value = along(self.system, face.g), self.terms.value(face.g)
+            goal: Statement = is_(rate, ">=")
+            slopes = (value.diff(self.terms.symbols[x]) for x in self.variables)
+            if any(self.terms.involves(slope, self.variables) for slope in slopes):
+                goal = And((goal, Or((is_(rate, ">"), analytic(self.variables, *self.system.field)))))
+            label = f"orbits go on from the edge of {face.name}"
+            found.append(Obligation(label, closed.given(is_(face.g, "=")), goal))
+        return found
 
     @property
     def inequalities(self) -> list[Face] | None:
@@ -230,12 +227,11 @@ class Setting:
         return faces(self.start) if plain else None
 
     def smooth(self, scope: Scope, *more: Expr) -> Obligation:
-        exprs = (*self.system.field, *more)
-        slopes = [Diff(Diff(f, x), x) for f in exprs if singular(f) for x in self.variables]
-        return Obligation("the formulas are smooth in the region", scope, defined(*exprs, *slopes))
+        goal = analytic(self.variables, *self.system.field, *more)
+        return Obligation("the formulas are smooth in the region", scope, goal)
 
     @cached_property
-    def orthant(self) -> Domain:
+    def _kept_signs(self) -> Domain:
         """The signs that the variables start with and keep."""
         starts = {x: found for x in self.variables if (found := self._starting_sign(x))}
         strict = {x: face for x, (face, _) in starts.items()}
@@ -245,7 +241,12 @@ class Setting:
         for more in (strict, weak, *alone):
             if more.keys() - signs.keys() and (kept := self.keeps(list((more | signs).values()))):
                 signs, lemma = more | signs, kept
-        lemma += Lemma(tuple(starts[x][1] for x in signs))
+        return Domain(signs, (), lemma + Lemma(tuple(starts[x][1] for x in signs)))
+
+    @cached_property
+    def orthant(self) -> Domain:
+        """The signs at positive times: a variable with an inflow leaves 0 at once."""
+        signs, lemma = dict(self._kept_signs.signs), self._kept_signs.lemma
         for x, rate in zip(self.variables, self.system.field, strict=True):
             if x in signs and not signs[x].strict:
                 on_face = self.states(*(face.closure for face in signs.values()), is_(Sym(x), "="))
@@ -262,27 +263,22 @@ class Setting:
 
     @cached_property
     def domain(self) -> Domain:
-        """The orthant, cut down by those of the claim's own constraints that orbits keep."""
-        orthant = self.orthant
-        own = list(faces_among(h for h in self.start if not signed_variable(h)))
-        own = [face for face in own if self._polynomial(face.g)]
+        """The orthant, cut down by those of the claim's own constraints that orbits keep.
+
+        The invariant region must hold the starts, so it has the signs of time 0, not the stricter ones of
+        later. A constraint must be analytic everywhere, to say anything of the limits of orbits.
+        """
+        orthant, everywhere = self.orthant, self.states()
+        regular = {
+            face: Obligation(f"{face.name} is smooth", everywhere, analytic(self.variables, face.g))
+            for face in faces_among(h for h in self.start if not signed_variable(h))
+        }
+        own = [face for face in regular if self.holds(regular[face], rounds=1)]
         for others in [own, *([face] for face in own if len(own) > 1)] if own else []:
-            if kept := self.keeps([*orthant.faces, *others]):
+            if kept := self.keeps([*self._kept_signs.faces, *others]):
+                kept += Lemma(tuple(regular[face] for face in others))
                 return Domain(orthant.signs, tuple(others), orthant.lemma + kept)
         return orthant
-
-    def _polynomial(self, expr: Expr) -> bool:
-        """Only then is a constraint sure to be defined at the limits of the states that meet it."""
-
-        def risky(part: Node) -> Expr:
-            match part:
-                case Div(_, inner) | Call(_, inner):
-                    return inner
-                case Pow(_, exponent) if (n := literal_integer(exponent)) is None or n < 0:
-                    return part
-            return ZERO
-
-        return symbols(*map(risky, walk(expr))).isdisjoint(self.variables)
 
 
 def unless_proved(
@@ -302,14 +298,3 @@ def faces_among(statements: Iterable[Statement]) -> Iterator[Face]:
     for statement in statements:
         if isinstance(statement, Rel) and statement.op not in ("!=", "~="):
             yield from faces([statement])
-
-
-def _constant_parts(expr: Expr, states: frozenset[str]) -> Iterator[Expr]:
-    """Formulas in the parameters alone that are defined whenever `expr` is defined at some state."""
-    if not symbols(expr) & states:
-        yield from () if isinstance(expr, Sym | Num) else (expr,)
-    elif not isinstance(expr, Subs | Diff):
-        if isinstance(expr, Div) and not symbols(expr.bottom) & states:
-            yield ONE / expr.bottom
-        for child in formulas(*children(expr)):
-            yield from _constant_parts(child, states)

@@ -23,9 +23,9 @@ _STAGES = (600, 1200, 2400, 5000, 10_000, 20_000)
 class Fate:
     """What became of the forward orbit from `start`.
 
-    `infinity`: a variable passed 1e15, or blew up. `boundary`: a variable that cannot change sign
-    reached zero or stayed below 1e-30, with no equilibrium in sight. `unknown` covers chaos, a centre's
-    closed orbits, very slow spirals and lack of time.
+    `infinity`: a variable passed 1e15 at an undiminished rate, or blew up. `boundary`: a variable that
+    cannot change sign reached zero or stayed below 1e-30, with no equilibrium in sight. `unknown` covers
+    chaos, a centre's closed orbits, very slow spirals and lack of time.
     """
 
     start: tuple[float, ...]
@@ -77,7 +77,7 @@ def fate(field: Field, start: Array, deadline: float, backward: bool = False) ->
         largest = max(result.largest, float(np.abs(orbit.points).max()))
         result = replace(result, last=tuple(last.tolist()), largest=largest)
         if orbit.end == "infinity":
-            return replace(result, kind="infinity")
+            return result if _slackens(field, orbit) else replace(result, kind="infinity")
         if limit := _limit(field, orbit, scale, backward):
             gone = np.array(limit.point) == 0
             return replace(result, kind="equilibrium", equilibrium=limit, vanishing=names(gone))
@@ -91,6 +91,21 @@ def fate(field: Field, start: Array, deadline: float, backward: bool = False) ->
         if cycle := attracting_cycle(field, orbit, deadline, backward):
             return replace(result, kind="cycle", cycle=cycle)
     return result
+
+
+def _slackens(field: Field, orbit: Orbit) -> bool:
+    """Whether the largest variable grows exponentially at a falling rate, so that it may yet turn back.
+
+    With u' = u(v - 1) and v' = -v, u rises to about exp(v) and returns. Growth like a power of time is not
+    meant: there the rate per head falls to a small fraction while the variable gains three digits.
+    """
+    index = np.abs(orbit.points[-1]).argmax()
+    sizes = np.abs(orbit.points[:, index])
+    earlier = np.flatnonzero((sizes > 0) & (sizes < 1e-3 * sizes[-1]))
+    if not len(earlier):
+        return False
+    then, now = (field(point)[index] / point[index] for point in orbit.points[[earlier[-1], -1]])
+    return bool(then and 0.5 < now / then < 1 - 1e-6)
 
 
 def _sunk(field: Field, orbit: Orbit, scale: Array) -> bool:

@@ -176,7 +176,7 @@ class _Stepper:
             solver, before = self._solver, self._solver.t
             solver.step()
             point = self._chart.point(solver.y)
-            if solver.status != "failed" and not math.isnan(sum(point)):
+            if solver.status != "failed" and not math.isnan(sum(point)) and not self._leapt(point):
                 if solver.t > before * (1 + 1e-15):
                     self._last = _Mark(self._epoch + solver.t, point, solver.y)
                     return self._last
@@ -184,6 +184,14 @@ class _Stepper:
             if before == 0 or self._stalls > 2:
                 return None
             self._restart()
+
+    def _leapt(self, point: State) -> bool:
+        """Whether the last step ran far past a turn. LSODA accepts that if its trial rates overflow."""
+        if not any(abs(new) > 1e4 * abs(old) for new, old in zip(point, self._last.point, strict=True)):
+            return False
+        solver = self._solver
+        implied = solver.step_size * np.abs(self._chart.rates(solver.y))
+        return bool((implied > 1e6 * (1 + np.abs(solver.y - self._last.row))).any())
 
     def at(self, t: float) -> _Mark:
         """The orbit at a time within the last step."""

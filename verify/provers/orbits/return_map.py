@@ -82,6 +82,8 @@ class ReturnMap:
         radii = [self.unit * r for r in self.effort.radii if self.unit * r < reach]
         if self.x == 0 and self.effort is THOROUGH:
             radii = [1e-8, 1e-6, *radii]  # nothing tells the scale, and rounding sets no limit
+        while self.effort is THOROUGH and reach == math.inf and radii[-1] < 1e6:
+            radii.append(2.5 * radii[-1])  # a small coordinate need not mean a small cycle
         tried: list[tuple[float, float]] = []
         for _ in self._survey([*radii, reach] if reach < math.inf else radii):
             for inner, outer in self._brackets():
@@ -165,7 +167,8 @@ class ReturnMap:
 
         def stop(point: State) -> bool:
             angle = winding.add(point[0] - x, (point[1] - y) / aspect)
-            gone = max(abs(point[0] - x), abs(point[1] - y) / aspect / 10) > 1e4 * (radius + self.unit)
+            away = max(abs(point[0] - x), abs(point[1] - y) / max(aspect, 1) / 10)
+            gone = away > 1e4 * (radius + self.unit)
             return abs(angle) >= math.tau or gone or fallen(point) or circling(point)
 
         orbit = follow(

@@ -7,11 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count, islice
 
-from verify.kernel.evaluate import Evaluator
-from verify.kernel.numbers import approximate
+import flint
+
 from verify.provers.effort import Effort
-from verify.provers.real import nlsat
-from verify.provers.real.logic import NEG, POS, ZERO, rational
+from verify.provers.real import line, nlsat
+from verify.provers.real.logic import NEG, POS, ZERO, factors_in, rational
 from verify.provers.real.nlsat import Model, Value
 from verify.provers.real.state import State
 
@@ -54,7 +54,9 @@ def _rationals(model: Mapping[int, Value]) -> dict[int, Fraction] | None:
 
 
 def near(value: Value) -> Fraction:
-    return value if isinstance(value, Fraction) else approximate(Evaluator({}).value(value))
+    if isinstance(value, Fraction):
+        return value
+    return line.real_roots(flint.fmpz_poly(list(value.coefficients)))[value.index]
 
 
 def _satisfies(state: State, model: Model) -> bool:
@@ -111,7 +113,7 @@ def _varied_on_equations(state: State, model: Model, wishes: dict[int, Fraction]
     free = {x: near(model[x]).limit_denominator(10**6) for x in wishes if x not in dependent}
     for shrink in (1, 8, 64, 1000) if free else ():
         fixed = {x: start + (wishes[x] - start) / shrink for x, start in free.items()}
-        found = nlsat.check(state, 0.01, effort, fixed=fixed)
+        found = _adapted(state, fixed, effort)
         if isinstance(found, dict):
             return found
     return model
@@ -122,14 +124,14 @@ def carried_back(state: State, model: Model, effort: Effort) -> Model | None:
     model = dict(model)
     for move in state.moves():
         x = move.variable
-        if x is not None and move.value is None:
+        if move.forgets:
             found = _completed(move.before, {y: v for y, v in model.items() if y != x}, effort)
             if found is None:
                 return None
             model = found
             continue
         for y in move.before.variables:
-            model.setdefault(y, Fraction(1))  # it has cancelled out, so any value will do
+            model.setdefault(y, Fraction(1))  # it has cancelled out, or is a square root that no symbol needs
         if x is not None and move.value is not None:
             top, bottom = move.value
             used = {
@@ -149,11 +151,31 @@ def carried_back(state: State, model: Model, effort: Effort) -> Model | None:
     return model
 
 
+def _adapted(
+    state: State, fixed: Mapping[int, Value], effort: Effort, thorough: bool = False
+) -> Model | None:
+    """Values for the other variables. One variable needs no solver, unless we must be `thorough`."""
+    free, exact = [x for x in state.variables if x not in fixed], _rationals(fixed) is not None
+    if len(free) == 1 and (exact or not any(e.degrees[free[0]] for e in state.equations)):
+        others = {x: near(value) for x, value in fixed.items()}
+        apart = State(
+            state.ring, [f for f in state.formulas if not any(g.degrees[free[0]] for g in factors_in(f))]
+        )
+        if thorough or apart.holds_at(state.ring.arguments(others)):
+            value = next(line.values_along(state, free[0], others), None)
+            if value is not None:
+                return {**fixed, free[0]: value}
+        if not thorough:
+            return None
+    found = nlsat.check(state, 0.03 if thorough else 0.005, effort, fixed=fixed)
+    return found if isinstance(found, dict) else None
+
+
 def _completed(state: State, fixed: Model, effort: Effort) -> Model | None:
+    """Values for the variables that a projection dropped."""
     free = [x for x in state.variables if x not in fixed]
-    for vector in islice(simple_values([state.signs(state.ring.variable(x)) for x in free]), 12):
+    for vector in islice(simple_values([state.signs(state.ring.variable(x)) for x in free]), 3):
         trial = {**fixed, **dict(zip(free, vector, strict=True))}
         if _satisfies(state, trial):
             return trial
-    found = nlsat.check(state, 0.03, effort, fixed=fixed)
-    return found if isinstance(found, dict) else None
+    return _adapted(state, fixed, effort, thorough=True)

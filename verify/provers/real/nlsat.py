@@ -123,7 +123,7 @@ def quotient(top: Poly, bottom: Poly, values: Mapping[int, Value]) -> Value | No
     """top/bottom at algebraic values; None if its degree is too high for Z3."""
     import z3
 
-    context = z3.Context()
+    context = z3.main_ctx()  # plain arithmetic, which no history can change
     script = _declarations(sorted(values), values) + "(declare-const r Real)"
     script += f"(assert (= r (/ {_polynomial(top)} {_polynomial(bottom)})))"
     result = z3.simplify(z3.parse_smt2_string(script, ctx=context)[0].arg(1))

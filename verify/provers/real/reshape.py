@@ -118,7 +118,7 @@ def without_square_roots(state: State, most: int) -> State:
             image = partial(_squared, ring, w, -rest / lead)
             formulas = [rewrite(formula, image) for formula in state.formulas]
             real = ring.sign_in(POS | ZERO, -rest / lead)
-            return without_square_roots(State(ring, [*formulas, real], Move("squaring", state, w)), most)
+            return without_square_roots(State(ring, [*formulas, real], Move("squaring", state)), most)
     return state
 
 

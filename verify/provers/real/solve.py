@@ -127,7 +127,7 @@ class Problem:
         """A projection forgets `!=`, so its solutions count only if they can be carried back."""
         if model is None:
             return None
-        projected = any(move.variable is not None and move.value is None for move in form.moves())
+        projected = any(move.forgets for move in form.moves())
         if projected and models.carried_back(form, model, effort) is None:
             return None
         return Solution(form, model)

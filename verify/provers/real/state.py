@@ -37,6 +37,11 @@ class Move:
     value: tuple[Poly, Poly] | None = None
     """The old variable as a quotient in the new ones; None if it was projected away."""
 
+    @property
+    def forgets(self) -> bool:
+        """Whether a solution needs a value to be found for the variable, which may turn out to have none."""
+        return self.variable is not None and self.value is None
+
 
 class State:
     """`known` holds the signs allowed to single factors; `clauses` holds everything else."""
