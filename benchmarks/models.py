@@ -1,4 +1,4 @@
-"""Generated rational predator-prey models, with their Jacobian, trace and determinant as an author prints them."""
+"""Generated rational predator-prey models, with a printed Jacobian, trace and determinant."""
 
 from __future__ import annotations
 

@@ -89,7 +89,9 @@ class Trial:
             if isinstance(self._evidence(argument.scope, FALSE, rounds), Proof):
                 break
             for obligation in argument.required:
-                self._evidence(obligation.scope, obligation.goal, rounds, 0.5)
+                evidence = self._evidence(obligation.scope, obligation.goal, rounds, 0.5)
+                if obligation.gate and isinstance(evidence, Example):
+                    break
             for offered, tried in ((argument.routes, self.routes), (argument.against, self.against)):
                 pending = iter(_recorded(offered, tried) if first else tried)
                 while self._ruling().verdict == "undecided" and (route := next(pending, None)):
@@ -116,7 +118,8 @@ class Trial:
             return 0
         groups: dict[Scope, list[Obligation]] = {}
         for obligation in (*self.argument.required, *(ruling.route.obligations if ruling.route else ())):
-            groups.setdefault(obligation.scope, []).append(obligation)
+            if self.ledger.get(obligation.scope, obligation.goal):
+                groups.setdefault(obligation.scope, []).append(obligation)
         if ruling.route and ruling.route.scope and not groups:
             groups[ruling.route.scope] = []
         # A long argument has many small lemmas; those after the first few share one more allowance.

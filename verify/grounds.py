@@ -111,7 +111,7 @@ def _part(obligation: Obligation, ledger: Ledger, fix: Expr | None) -> Part:
         )
     if isinstance(evidence, Proof):
         return Part(obligation.label, "proved", evidence.method, printed=printed)
-    return Part(obligation.label, "undecided", printed=printed)
+    return Part(obligation.label, "undecided" if evidence else "unchecked", printed=printed)
 
 
 def _written(point: Assignment) -> dict[str, str]:

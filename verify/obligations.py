@@ -94,6 +94,8 @@ class Obligation:
     """Labelled quantities to evaluate at a witness."""
     sides: tuple[Expr, Expr] | None = None
     """For a printed formula: the true quantity and the printed one, from which a correction is made."""
+    gate: bool = False
+    """The obligations after it mean nothing where it fails, so they are not tried once it does."""
 
 
 @dataclass(frozen=True)
@@ -198,19 +200,24 @@ def conjuncts(*statements: Statement) -> list[Statement]:
 
 def tolerance(relation: Rel) -> Fraction:
     """How far apart the sides of `~=` may be: one unit of the last printed digit."""
-    units = [unit for unit in (_last_digit(relation.left), _last_digit(relation.right)) if unit]
+    sides = (relation.left, relation.right)
+    units = [unit for side in sides if (unit := _last_digit(side))]
+    # An abbreviation for a number sets the tolerance only when no number is printed in the relation itself.
+    units = units or [unit for side in sides if (unit := _last_digit(side, named=True))]
     if not units:
         raise Unsupported("`~=` needs a printed number on one side, whose last digit sets the tolerance")
     return max([unit for unit in units if unit != 1] or units)
 
 
-def _last_digit(expr: Expr) -> Fraction | None:
+def _last_digit(expr: Expr, named: bool = False) -> Fraction | None:
     match expr:
         case Num(_, unit):
             return unit
-        case Neg(inner) | Abbrev(_, inner):
-            return _last_digit(inner)
+        case Neg(inner):
+            return _last_digit(inner, named)
+        case Abbrev(_, inner) if named:
+            return _last_digit(inner, named)
         case Mul((digits, Pow(Num(base), exponent))) if base == 10:
-            unit_, power = _last_digit(digits), literal_integer(exponent)
+            unit_, power = _last_digit(digits, named), literal_integer(exponent)
             return None if unit_ is None or power is None else unit_ * base**power
     return None

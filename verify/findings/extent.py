@@ -19,6 +19,7 @@ from verify.kernel.derivative import derivative
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import approximate
 from verify.kernel.truth import truth
+from verify.language.singular import singular
 from verify.language.tree import (
     FALSE,
     TRUE,
@@ -41,7 +42,7 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import Assignment, Example, Obligation, Proof, Scope, conjuncts
-from verify.provers.lowering.translate import definitions, singular
+from verify.provers.lowering.translate import definitions
 from verify.provers.normal import factored
 from verify.provers.points import Space, solved_forms
 from verify.results import Extent

@@ -16,11 +16,11 @@ from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import admits, truth
 from verify.kernel.verdict import Ledger, falsifies, rule
 from verify.kinds import argue
+from verify.language.singular import singular
 from verify.language.tree import FALSE, Expr, Rel, Statement, lift
 from verify.obligations import Argument, Assignment, Evidence, Example, Obligation, Proof, Scope, Unsupported
 from verify.provers.decide import Search
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import singular
 from verify.results import Result
 
 ROUNDS = 2

@@ -13,6 +13,7 @@ from verify.findings.probe import Probe, close, product
 from verify.findings.slots import Slot, is_long, negated, slots, summed
 from verify.findings.trees import size
 from verify.language.printing import text
+from verify.language.singular import singular
 from verify.language.tree import (
     ONE,
     ZERO,
@@ -32,7 +33,6 @@ from verify.language.tree import (
     walk,
 )
 from verify.obligations import Scope
-from verify.provers.lowering.translate import singular
 from verify.provers.normal import declared_only, factored
 
 MAX_COST = 30

@@ -1,1 +1,1 @@
-"""The trusted core: a second evaluator that shares no algebra with the provers, and the rules for verdicts."""
+"""The trusted core: a second evaluator that shares no algebra with the provers, and the verdict rules."""

@@ -168,7 +168,7 @@ def _sum(values: list[Any]) -> Any:
 
 @lru_cache(maxsize=256)
 def _zero(expr: Zero) -> Number:
-    """The zero exists by the intermediate value theorem, and is the only one because the slope has one sign."""
+    """The zero exists by the intermediate value theorem, and is unique since the slope has one sign."""
 
     def function(x: Any) -> Any:
         return Evaluator({expr.variable: x}).value(expr.of)

@@ -197,7 +197,7 @@ def _certified_sign(x: Real) -> int:
 
 
 def _cancels(x: Real) -> bool:
-    """Whether `x` is zero as a rational function of its irrational leaves, or a multiple of one's equation."""
+    """Whether `x` is zero as a rational function of its irrational leaves, given their equations."""
     gens = list(flint.fmpq_mpoly_ctx.get(("t", 24), "lex").gens())
     one, zeros = gens[0] ** 0, list[IsolatedRoot]()
 

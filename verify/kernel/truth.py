@@ -66,8 +66,8 @@ def truth(statement: Statement, at: Evaluator) -> bool | None:
             case Implies(premise, conclusion):
                 return _until(True, (Not(premise), conclusion), at)
             case Defined(formula):
-                at.value(formula)
-                return True
+                value = at.value(formula)
+                return None if isinstance(value, Box) and not value.total else True
             case RootCount(counts=counts):
                 least, complete = count_roots(statement, at)
                 return least in counts if complete else (False if least > max(counts) else None)
@@ -135,8 +135,11 @@ def count_roots(claim: RootCount, at: Evaluator) -> tuple[float, bool]:
 
 def _counts(claim: RootCount, at: Evaluator, x: Number) -> bool | None:
     """Whether the zero `x` lies in the range and in the domain."""
-    ends = (Defined(formula) for formula in formulas(claim.within))
-    return truth(And((*ends, claim.within, Defined(claim.of))), at.setting(claim.variable, x))
+    return truth(And((_range(claim), Defined(claim.of))), at.setting(claim.variable, x))
+
+
+def _range(claim: RootCount) -> Statement:
+    return And((*map(Defined, formulas(claim.within)), claim.within))
 
 
 def _count_by_intervals(claim: RootCount, at: Evaluator, vanishes: bool = False) -> tuple[float, bool]:
@@ -150,7 +153,7 @@ def _count_by_intervals(claim: RootCount, at: Evaluator, vanishes: bool = False)
             break
         finite = math.inf not in (-low, high)
         over = at.setting(x, Box.over(low, high))
-        inside = truth(claim.within, over)
+        inside = truth(_range(claim), over)
         if inside is False:
             continue
         try:

@@ -17,6 +17,7 @@ from verify.kinds.common import Site, localised, need, scope_of, total
 from verify.kinds.matrices import dot, times
 from verify.kinds.normal_forms import Vector, form, null_vectors, taylor
 from verify.kinds.spectrum import Spectrum, is_, on_axis
+from verify.language.singular import singular
 from verify.language.tree import (
     ONE,
     ZERO,
@@ -33,7 +34,6 @@ from verify.language.tree import (
 from verify.obligations import Argument, Obligation, Route, Unsupported
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import singular
 
 
 class Reduced:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from verify.audit.model import Assertion, Point, System
-from verify.kinds.differentiable import differentiable
+from verify.kinds.differentiable import gradient
 from verify.language.printing import text
 from verify.language.tree import (
     FALSE,
@@ -19,14 +19,15 @@ from verify.language.tree import (
     Expr,
     Node,
     Not,
-    Provided,
     Rel,
     Statement,
     Sym,
     substitute,
     symbols,
 )
-from verify.obligations import Argument, Caution, Obligation, Route, Scope
+from verify.obligations import Argument, Caution, Obligation, Route, Scope, Unsupported
+from verify.provers.decide import proves
+from verify.provers.effort import Effort
 from verify.results import Step
 
 T = TypeVar("T")
@@ -95,9 +96,7 @@ class Site:
         """The partial derivatives, provided that they make a linear approximation of the field."""
         if self.point is None:
             return self.partials
-        provisos = (differentiable(f, frozenset(self.system.variables), self.here) for f in self.system.field)
-        rows = zip(self.partials, provisos, strict=True)
-        return [[Provided(entry, proviso) if proviso else entry for entry in row] for row, proviso in rows]
+        return [gradient(f, self.system.variables, self.here) for f in self.system.field]
 
     @cached_property
     def rests(self) -> Statement:
@@ -112,13 +111,27 @@ class Site:
 
     def equilibrium(self, scope: Scope) -> Obligation:
         failure = "The point is not an equilibrium."
-        return Obligation("the field vanishes at the point", scope, self.rests, failure, self.velocities)
+        return Obligation(
+            "the field vanishes at the point", scope, self.rests, failure, self.velocities, gate=True
+        )
 
 
 def along(system: System, function: Expr) -> Expr:
     """The derivative of `function` along orbits."""
-    pairs = zip(system.variables, system.field, strict=True)
-    return total(Diff(function, x) * f for x, f in pairs if x in symbols(function))
+    return rate_of(function, dict(zip(system.variables, system.field, strict=True)))
+
+
+def rate_of(function: Expr, speeds: Mapping[str, Expr]) -> Expr:
+    """The derivative of `function` when some symbols move at these speeds, by the chain rule."""
+    moving = [x for x in speeds if x in symbols(function)]
+    return total(slope * speeds[x] for x, slope in zip(moving, gradient(function, moving), strict=True))
+
+
+def require_regular(scope: Scope, determinant: Expr, otherwise: str) -> None:
+    """A claim is not vacuous merely because a formula that we derive divides by zero."""
+    effort = Effort.lasting(5)
+    if proves(scope, Rel(determinant, "=", ZERO), effort, 1) and not proves(scope, FALSE, effort, 1):
+        raise Unsupported(otherwise)
 
 
 def total(terms: Iterable[Expr]) -> Expr:

@@ -14,7 +14,6 @@ from itertools import combinations
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, specimens
-from verify.kinds.analytic import bases
 from verify.kinds.common import Site, along, need, scope_of, total
 from verify.kinds.local import approach
 from verify.kinds.loops import States
@@ -22,6 +21,7 @@ from verify.kinds.orbital import divergence
 from verify.kinds.specimens import Specimen, spelled
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
+from verify.language.singular import bases, singular
 from verify.language.tree import (
     ONE,
     ZERO,
@@ -45,7 +45,6 @@ from verify.obligations import Argument, Obligation, Observation, Proof, Route, 
 from verify.provers import identity
 from verify.provers.decide import decide
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import singular
 from verify.provers.normal import declared_only, factored
 from verify.results import Step
 

@@ -9,13 +9,13 @@ from functools import cached_property
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, specimens
-from verify.kinds.analytic import bases
 from verify.kinds.common import Site, localised, need, scope_of
 from verify.kinds.loops import States
 from verify.kinds.orbital import divergence
 from verify.kinds.specimens import Specimen, spelled
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
+from verify.language.singular import bases
 from verify.language.tree import ONE, ZERO, And, Defined, Expr, Not, Operator, Rel, Statement, Sym
 from verify.obligations import Argument, Obligation, Observation, Route, Scope
 from verify.provers.normal import declared_only, factored

@@ -7,8 +7,9 @@ point, so we follow the order of that remainder through the formula.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from verify.language.singular import bases, singular
 from verify.language.tree import (
     ONE,
     ZERO,
@@ -16,25 +17,35 @@ from verify.language.tree import (
     Add,
     And,
     Call,
+    Diff,
     Div,
     Expr,
     Implies,
     Mul,
     Neg,
     Pow,
+    Provided,
     Rel,
     Statement,
     children,
     literal_integer,
     symbols,
 )
-from verify.provers.lowering.translate import singular
 
 Orders = list[tuple[tuple[Statement, ...], Expr]]
 """The remainder is O(distance^k) for the least k among the entries whose conditions hold."""
 
 
-def differentiable(expr: Expr, variables: frozenset[str], here: Callable[[Expr], Expr]) -> Statement | None:
+def gradient(
+    expr: Expr, variables: Sequence[str], here: Callable[[Expr], Expr] = lambda expr: expr
+) -> list[Expr]:
+    """The partial derivatives, provided that they make a linear approximation, as the chain rule needs."""
+    proviso = _differentiable(expr, frozenset(variables), here)
+    partials = [here(Diff(expr, x)) for x in variables]
+    return [Provided(partial, proviso) for partial in partials] if proviso else partials
+
+
+def _differentiable(expr: Expr, variables: frozenset[str], here: Callable[[Expr], Expr]) -> Statement | None:
     """Enough for `expr` to be differentiable at the point that `here` substitutes; None if it always is."""
 
     def where(orders: Orders, value: Expr, vanishing: bool) -> Orders:
@@ -72,7 +83,8 @@ def differentiable(expr: Expr, variables: frozenset[str], here: Callable[[Expr],
                 return [
                     entry for child in children(e) if isinstance(child, Expr) for entry in remainder(child)
                 ]
-        return [((), ZERO)]  # a derivative or a substitution of a singular formula: nothing is known
+        # Of a derivative or a substitution, nothing is known at the zeros of its bases.
+        return [entry for base in bases(variables, e) for entry in where([((), ZERO)], base, True)]
 
     orders = dict.fromkeys(remainder(expr))
     return And(tuple(Implies(And(c), Rel(order, ">", ONE)) for c, order in orders)) if orders else None

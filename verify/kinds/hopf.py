@@ -2,41 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, normal_forms
-from verify.kinds.common import Site, localised, need, printed_as, scope_of, total
+from verify.kinds.common import Site, localised, need, printed_as, rate_of, require_regular, scope_of, total
+from verify.kinds.differentiable import gradient
 from verify.kinds.matrices import hurwitz
 from verify.kinds.spectrum import Spectrum, is_
-from verify.language.tree import ZERO, And, Diff, Expr, Implies, Or, Rel, Statement, symbols
+from verify.language.tree import ONE, ZERO, And, Diff, Expr, Implies, Or, Rel, Statement, symbols
 from verify.obligations import Argument, Obligation, Route, Unsupported, conjuncts
 
 
-def rates(claim: Assertion) -> dict[str, Expr]:
-    """How fast each symbol of `follows` moves with the parameter, by the implicit function theorem."""
+def _implicit(claim: Assertion) -> tuple[dict[str, Expr], Expr]:
+    """How fast each symbol of `follows` moves with the parameter, and the determinant in those rates."""
     equations = [h.left - h.right for h in conjuncts(*claim.given) if isinstance(h, Rel) and h.op == "="]
     equations = equations[: len(claim.follows)]
     if len(equations) < len(claim.follows):
         raise Unsupported("`follows` needs one equation in `given` for each of its symbols")
-    rows = [[Diff(e, y) for y in claim.follows] for e in equations]
-    pushes = matrices.apply(matrices.adjugate(rows), [Diff(e, need(claim.parameter)) for e in equations])
-    return {y: -push / matrices.determinant(rows) for y, push in zip(claim.follows, pushes, strict=True)}
-
-
-def _derivative(parameter: str, moving: dict[str, Expr]) -> Callable[[Expr], Expr]:
-    return lambda e: total(
-        [Diff(e, parameter), *(Diff(e, y) * rate for y, rate in moving.items() if y in symbols(e))]
-    )
+    slopes = [gradient(e, [need(claim.parameter), *claim.follows]) for e in equations]
+    rows = [row[1:] for row in slopes]
+    pushes = matrices.apply(matrices.adjugate(rows), [row[0] for row in slopes])
+    determinant = matrices.determinant(rows)
+    return {y: -push / determinant for y, push in zip(claim.follows, pushes, strict=True)}, determinant
 
 
 def transversality(claim: Assertion) -> Argument:
     claim = localised(claim)
-    site, parameter, moving = Site.of(claim), need(claim.parameter), rates(claim)
-    scope = scope_of(claim, *site.written, claim.printed, *moving.values(), also=[parameter])
-    true = _derivative(parameter, moving)(matrices.trace(site.jacobian))
-    return printed_as("derivative of the trace", scope, true, claim.printed)
+    site, parameter = Site.of(claim), need(claim.parameter)
+    trace, (rates, determinant) = matrices.trace(site.jacobian), _implicit(claim)
+    moving = {y: rate for y, rate in rates.items() if y in symbols(trace)}
+    scope = scope_of(claim, *site.written, claim.printed, also=[parameter])
+    if moving:
+        stuck = "the first equations of `given` do not determine how the symbols of `follows` move"
+        require_regular(scope, determinant, stuck)
+    true = rate_of(trace, {parameter: ONE, **moving})
+    return printed_as("derivative of the trace", scope.defining(*moving.values()), true, claim.printed)
 
 
 def _crossing_speed(claim: Assertion, site: Site, moving: dict[str, Expr]) -> Expr:
@@ -52,16 +53,16 @@ def _crossing_speed(claim: Assertion, site: Site, moving: dict[str, Expr]) -> Ex
 
     minor = hurwitz(matrices.characteristic(site.general_jacobian), len(system.variables) - 1)
     drift = matrices.apply(matrices.adjugate(site.jacobian), [by_parameter(f) for f in system.field])
-    gradient = [site.here(Diff(minor, x)) for x in system.variables]
-    return matrices.determinant(site.jacobian) * by_parameter(minor) - matrices.dot(gradient, drift)
+    slopes = [site.here(Diff(minor, x)) for x in system.variables]
+    return matrices.determinant(site.jacobian) * by_parameter(minor) - matrices.dot(slopes, drift)
 
 
 def hopf(claim: Assertion) -> Argument:
     claim = localised(claim)
     site = Site.of(claim)
     parameters = symbols(*site.system.field) - set(site.system.variables)
-    moving = {y: rate for y, rate in rates(claim).items() if y in parameters}
-    scope = scope_of(claim, *site.written, *moving.values(), also=[need(claim.parameter)])
+    moving = {y: rate for y, rate in _implicit(claim)[0].items() if y in parameters}
+    scope = scope_of(claim, *site.written, also=[need(claim.parameter)])
     spectrum = Spectrum(site, scope)
     a, n, show = spectrum.polynomial, spectrum.size, spectrum.quantities
     if n < 2:

@@ -13,10 +13,12 @@ from fractions import Fraction
 from itertools import chain, combinations
 
 from verify.audit.model import Assertion, System
+from verify.kinds.analytic import analytic
 from verify.kinds.common import along, need, scope_of, total
 from verify.kinds.formulas import constant_parts
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
+from verify.language.singular import bases, singular
 from verify.language.tree import (
     FALSE,
     ONE,
@@ -43,7 +45,6 @@ from verify.obligations import Argument, Obligation, Route, Scope, Unsupported, 
 from verify.provers import identity
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import base_of, singular
 from verify.provers.normal import declared_only, factored
 
 ORDER = 4
@@ -252,9 +253,9 @@ def _extinctions(flow: Flow, region: Sequence[Face]) -> Iterator[Route]:
         x, s = Sym(name), Sym(f"{name}#root")
         if not singular(rate) or not any(face.strict and face.g == x - ZERO for face in region):
             continue
-        bases = filter(None, map(base_of, walk(*flow.system.field)))
+        roots = bases(flow.system.variables, *flow.system.field)
         others = [
-            g for g in (*(f.g for f in (*region, *faces(flow.starts))), *bases) if g not in (x, x - ZERO)
+            g for g in (*(f.g for f in (*region, *faces(flow.starts))), *roots) if g not in (x, x - ZERO)
         ]
         for k in range(1, 6):
             ratio = substitute(rate, {name: s**6}) / s**k
@@ -355,12 +356,10 @@ def _together(
         [replace(o, goal=is_(along(system, f.g), ">")) for o, f in zip(inward, pending, strict=True)],
     )
     # Nagumo's theorem needs unique solutions, and the linearised cone to be the tangent cone.
-    touched = set().union(*(symbols(f.g) for f in region)) & set(system.variables)
-    formulas = [*system.field, *(f.g for f in region)]
-    slopes = [Defined(Diff(Diff(f, x), x)) for f in formulas for x in system.variables if singular(f)]
-    smooth = (
-        [Obligation("the field is smooth on the closed region", closed, And(tuple(slopes)))] if slopes else []
-    )
+    touched = sorted(symbols(*(f.g for f in region)).intersection(system.variables))
+    rough = [f for f in (*system.field, *(f.g for f in region)) if singular(f)]
+    label = "the field is smooth on the closed region"
+    smooth = [Obligation(label, closed, analytic(system.variables, *rough))] if rough else []
     second = [is_(Diff(Diff(f.g, x), y), "=") for f in region for x in touched for y in touched]
     if identity.holds(flow.scope, And(tuple(second))) and not any(singular(f.g) for f in region):
         yield "Nagumo's theorem", [*smooth, *inward]
@@ -375,7 +374,7 @@ def _together(
         for f in kept
         for o in inward[:1]
     ]
-    yield "Nagumo's theorem", [*smooth, *inward, *tangent, *_regular(closed, region, sorted(touched))]
+    yield "Nagumo's theorem", [*smooth, *inward, *tangent, *_regular(closed, region, touched)]
     yield from _by_higher_rates(flow, pending, kept, smooth)
 
 

@@ -9,6 +9,7 @@ from itertools import combinations
 from verify.audit.model import Assertion
 from verify.kinds import matrices
 from verify.kinds.common import Site, equality, localised, need, printed_as, scope_of, total
+from verify.language.singular import singular
 from verify.language.tree import (
     ZERO,
     And,
@@ -24,7 +25,6 @@ from verify.language.tree import (
     substitute,
 )
 from verify.obligations import Argument, Obligation, Scope
-from verify.provers.lowering.translate import singular
 
 
 def _setting(claim: Assertion) -> tuple[Assertion, Site, Scope]:

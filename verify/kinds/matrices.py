@@ -1,4 +1,4 @@
-"""Linear algebra on formulas. It builds trees and computes nothing, so the kernel can evaluate the results."""
+"""Linear algebra on formulas. It builds trees and computes nothing, so the kernel can check the results."""
 
 from __future__ import annotations
 

@@ -11,20 +11,19 @@ from operator import mul
 from verify.audit.model import Assertion
 from verify.kinds import matrices
 from verify.kinds.common import Site, equality, localised, scope_of, total
-from verify.kinds.differentiable import differentiable
+from verify.kinds.differentiable import gradient
 from verify.kinds.factors import Irreducible, factorise
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
+from verify.language.singular import singular
 from verify.language.tree import (
     ONE,
     ZERO,
     Abbrev,
     And,
     Call,
-    Diff,
     Expr,
     Implies,
-    Provided,
     Rel,
     Statement,
     Sym,
@@ -33,7 +32,6 @@ from verify.language.tree import (
 from verify.obligations import Argument, Obligation, Route, Scope, Unsupported
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
-from verify.provers.lowering.translate import singular
 from verify.provers.normal import factored
 
 LABEL = "reproduction number"
@@ -49,10 +47,8 @@ def reproduction(claim: Assertion) -> Argument:
     field = dict(zip(site.system.variables, site.system.field, strict=True))
 
     def slopes(term: Expr) -> list[Expr]:
-        """The partial derivatives, provided that they make a linear approximation of the term."""
-        proviso = differentiable(term, frozenset(claim.infected), site.here)
-        row = (site.here(Diff(term, x)) if x in symbols(term) else ZERO for x in claim.infected)
-        return [Provided(entry, proviso) if proviso and entry != ZERO else entry for entry in row]
+        row = zip(claim.infected, gradient(term, claim.infected, site.here), strict=True)
+        return [slope if x in symbols(term) else ZERO for x, slope in row]
 
     f = [slopes(new) for new in claim.new]
     v = [slopes(new - field[x]) for x, new in zip(claim.infected, claim.new, strict=True)]

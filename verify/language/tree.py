@@ -389,6 +389,9 @@ def substitute(tree: N, values: Mapping[str, Expr]) -> N:
         return cast(N, values[tree.name])
     if isinstance(tree, Expr):
         return cast(N, Subs(tree, names, tuple(values[name] for name in names)))
+    if isinstance(tree, Rel) and tree.op == "~=":  # a value put in for a name is no printed number
+        to = tuple(values[name] for name in names)
+        return rebuild(tree, lambda side: Subs(side, names, to) if symbols(side) else side)
     if isinstance(tree, RootCount | SignChanges) and tree.variable in symbols(*(values[n] for n in names)):
         raise ValueError(f"substitution would capture {tree.variable}")
     return rebuild(tree, lambda child: substitute(child, {name: values[name] for name in names}))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from verify.language.printing import text
+from verify.language.singular import singular
 from verify.language.tree import Call, Diff, Expr, Rel, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
-from verify.provers.lowering.translate import singular
 from verify.provers.normal import declared_only, factored
 
 

@@ -61,7 +61,9 @@ class Branch:
         self.tier += 1
         if self.tier > 2:
             solution = self.spurious
-            model = solution and models.carried_back(solution.form, solution.model, effort)
+            model = solution and models.carried_back(
+                solution.form, solution.model, effort, self.case.ring.size
+            )
             values = {x: models.near(value) for x, value in (model or {}).items()}
             cuts = [cut for cut in self.case.facts.cutting(values) if cut not in self.cuts]
             if not cuts or self.tier > 2 + MAX_CUTS:

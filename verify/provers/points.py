@@ -198,10 +198,10 @@ class Anchor:
     solution: Solution
 
     def point(self, effort: Effort, model: Model | None = None) -> Found | None:
-        original = models.carried_back(self.solution.form, model or self.solution.model, effort)
+        space, names = Space(self.case.scope), self.case.names
+        original = models.carried_back(self.solution.form, model or self.solution.model, effort, len(names))
         if original is None:
             return None
-        space, names = Space(self.case.scope), self.case.names
         return space.complete(
             {name: _tree(original.get(names.index(name), Fraction(1))) for name in space.free}
         )

@@ -10,12 +10,12 @@ from itertools import combinations
 import symengine as se
 
 from verify.audit.model import Point
-from verify.kinds.analytic import bases
 from verify.kinds.common import Site, along, total
 from verify.kinds.longterm.setting import Lemma, Setting, defined
 from verify.kinds.longterm.terms import factors, power, summands
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
+from verify.language.singular import bases
 from verify.language.tree import ONE, ZERO, And, Diff, Expr, Not, Or, Rel, Statement, Sym
 from verify.obligations import Obligation, Route
 

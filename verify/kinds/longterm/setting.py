@@ -9,13 +9,14 @@ from itertools import islice
 
 from verify.audit.model import Assertion, System
 from verify.kinds import specimens
-from verify.kinds.analytic import analytic, bases
+from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, along, need, scope_of
 from verify.kinds.formulas import constant_parts
 from verify.kinds.invariant import Face, Flow, faces, invariance
 from verify.kinds.longterm.terms import Terms
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import is_
+from verify.language.singular import bases
 from verify.language.tree import (
     And,
     Defined,

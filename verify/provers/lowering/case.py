@@ -33,7 +33,7 @@ from verify.language.tree import (
     symbols,
     walk,
 )
-from verify.obligations import Scope, conjuncts, tolerance
+from verify.obligations import Scope, Unsupported, conjuncts, tolerance
 from verify.provers.effort import Effort
 from verify.provers.lowering import counting
 from verify.provers.lowering.algebra import Algebra, Crowded, Generator
@@ -61,6 +61,8 @@ from verify.provers.real.state import State
 
 T = TypeVar("T")
 Prover = Callable[[Scope, Statement, Effort], bool]
+Path = dict[Expr, int]
+"""The signs that define a case. Keyed by formula, since a rerun need not ask in the same order."""
 _SIGNS = {POS: 1, NEG: -1, ZERO: 0}
 
 
@@ -69,12 +71,10 @@ class Empty(Exception):
 
 
 class Case(Algebra):
-    def __init__(
-        self, scope: Scope, path: tuple[int, ...], spare: int, effort: Effort, prove: Prover | None
-    ) -> None:
+    def __init__(self, scope: Scope, path: Path, spare: int, effort: Effort, prove: Prover | None) -> None:
         self.scope, self.effort, self.prove = scope, effort, prove
-        self.path, self.alternatives = list(path), list[tuple[int, ...]]()
-        self.decided: list[tuple[Factor, int]] = []
+        self.path, self.alternatives = dict(path), list[Path]()
+        self.decided: Path = {}
         self.defined = definitions(scope.hypotheses)
         self.assumed: set[object] = set()
         super().__init__(Translator(scope.names, sign=lambda value: self.sign(self.ratio(value))), spare)
@@ -124,14 +124,16 @@ class Case(Algebra):
     def factor_sign(self, factor: Factor) -> int:
         allowed = self.state.signs(factor)
         if allowed not in _SIGNS:
-            if len(self.decided) == len(self.path):
+            key = self.sum_tree(factor.poly)
+            if not symbols(key).issubset(self.names):
+                raise Unsupported("a sign that is needed depends on the unknown, or on a doubtful derivative")
+            if key not in self.path:
                 options = [s for s in _SIGNS if s & allowed and self._may(Atom((factor,), s))]
                 if not options:
                     raise Empty
-                self.alternatives += [(*self.path, option) for option in options[:0:-1]]
-                self.path.append(options[0])
-            allowed = self.path[len(self.decided)]
-            self.decided.append((factor, allowed))
+                self.alternatives += [{**self.path, key: option} for option in options[:0:-1]]
+                self.path[key] = options[0]
+            allowed = self.decided[key] = self.path[key]
             self.assume(Atom((factor,), allowed))
         if allowed == ZERO:
             self._note_zero(factor)
@@ -273,7 +275,7 @@ def explore(
     scope: Scope, work: Callable[[Case], T], effort: Effort, prove: Prover | None = None
 ) -> Iterator[tuple[Case, T]]:
     """Run `work` in cases that together cover the scope, the generic case first."""
-    pending: list[tuple[int, ...]] = [()]
+    pending: list[Path] = [{}]
     spare = 3
     while pending:
         effort.check()
@@ -284,7 +286,7 @@ def explore(
             result = work(case)
         except Crowded:
             spare += 6
-            pending += [*case.alternatives, tuple(case.path)]
+            pending += [*case.alternatives, case.path]
         except Empty:
             pending += case.alternatives
         else:

@@ -68,10 +68,15 @@ class Counter:
         plain = value.is_Add or value.is_Mul or (value.is_Pow and value.args[1].is_Integer)
         return plain and all(map(self.rational, value.args))
 
+    @property
+    def _glossed(self) -> bool:
+        """Whether a formula read so far holds a derivative that may not exist at every point of the line."""
+        return self.symbol in self.case.translator.glossed
+
     def sign_changes(self) -> int:
         value = self.case.translator.value(self.of)
         ratio = self.case.ratio(value) if self.rational(value) else None
-        if ratio is None or ratio.bottom.degrees()[self.x]:
+        if ratio is None or self._glossed or ratio.bottom.degrees()[self.x]:
             raise Unsupported(f"Descartes' rule needs a polynomial in {self.shown.name}")
         return changes(self._sign_table(ratio.top * self.case.sign(Ratio(ratio.bottom)), ratio.bottom))
 
@@ -91,18 +96,18 @@ class Counter:
     def roots(self, claim: RootCount, exactly: bool) -> Counts:
         case, translator = self.case, self.case.translator
         within = substitute(claim.within, {claim.variable: Sym(self.name)})
+        if not all(self.rational(translator.value(part)) for part in formulas(within)) or self._glossed:
+            return monotone.whole(self, within)
         seen = set(case.assumed)
         needs = [c for part in (self.of, *formulas(within)) for c in translator.conditions(part, seen)]
         value = translator.value(self.of)
-        if not all(self.rational(translator.value(part)) for part in formulas(within)):
-            return monotone.whole(self, within)
-        if not self.rational(value) and (change := self._rationalising(value)):
+        if not self._glossed and not self.rational(value) and (change := self._rationalising(value)):
             self.shown = Sym("t")
             value, x = change(value), translator.tree(change(self.symbol))
             needs = [Condition(c.kind, change(c.value), c.exponent) for c in needs]
             within = And((substitute(within, {self.name: x}), Rel(Sym(self.name), ">=", ZERO_TREE)))
         plain = [c for c in needs if c.kind != "unknown" and all(map(self.rational, c.parts))]
-        polynomial = self.rational(value)
+        polynomial = self.rational(value) and not self._glossed
         if polynomial and plain != needs:
             return monotone.whole(self, substitute(claim.within, {claim.variable: Sym(self.name)}))
         # For a function that is no polynomial, the rest of its domain is checked along with its slope.

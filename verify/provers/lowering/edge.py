@@ -1,9 +1,9 @@
-"""The derivative at a point where the base of a power vanishes, so that the rules of calculus do not apply."""
+"""The derivative at a point where the base of a power vanishes, and the rules of calculus do not apply."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import symengine as se
@@ -24,20 +24,24 @@ class _Unclear(Exception):
     pass
 
 
-def slope_on_edge(function: Basic, x: Basic, point: Basic, sign: Callable[[Basic], int]) -> Basic | None:
+def slope_on_edge(
+    function: Basic, x: Basic, point: Basic, edges: Sequence[Basic], sign: Callable[[Basic], int]
+) -> Basic | None:
     """The derivative of `function` at x = point, or `Nowhere` if there is none; None where that is not clear.
 
     Along x = point ± t, the function is G(t, T1, ..., Tm) with G smooth, and each T a power of a base that
     vanishes, so T ~ c t^k. Then G(t, T) - G(0, 0) = t G_t(0, 0) + G(0, T) - G(0, 0) + o(t), and of the
     powers that G(0, T) holds, those with k > 1 add nothing and those with k = 1 add c G_T(0, 0).
 
-    A side that leaves the domain is skipped. Where the derivative exists, any side gives its value, so the
-    care is for existence: the sides that stay in the domain must agree.
+    A side on which one of `edges` turns negative leaves the domain, and is skipped. Where the derivative
+    exists, any side gives its value, so the care is for existence: the sides that remain must agree.
     """
     t, slopes = se.Symbol("t"), []
     for side in (1, -1):
         powers: dict[Basic, tuple[Basic, Basic]] = {}
         try:
+            for edge in edges:
+                _with_placeholders(se.sqrt(edge.xreplace({x: point + side * t})), t, {}, sign)
             smooth = _with_placeholders(function.xreplace({x: point + side * t}), t, powers, sign)
         except _OffDomain:
             continue

@@ -145,7 +145,7 @@ class Facts:
             yield self.has((a.argument - b.argument) ** 2 - (a.value - b.value) ** 2, POS | ZERO)
 
     def _log_groups(self, factors: Sequence[Factor], logs: Sequence[Generator]) -> Iterator[Formula]:
-        """Logarithms that a polynomial holds in proportion are one logarithm: c log x - c log y = c log(x/y)."""
+        """Logarithms that occur in proportion are one logarithm: c log x - c log y = c log(x/y)."""
         for factor in factors:
             groups: dict[str, list[tuple[Generator, Fraction]]] = {}
             for g in logs:

@@ -31,7 +31,7 @@ def _holds(counter: Counter, hypotheses: list[Statement], goal: Statement) -> bo
     case = counter.case
     if case.prove is None:
         raise Unsupported("a root count of a transcendental function among the hypotheses")
-    decided = [Rel(case.sum_tree(factor.poly), _OPERATORS[mask], ZERO) for factor, mask in case.decided]
+    decided = [Rel(factor, _OPERATORS[mask], ZERO) for factor, mask in case.decided.items()]
     return case.prove(case.scope.given(*decided, *hypotheses).covering(goal), goal, case.effort)
 
 
@@ -42,7 +42,7 @@ def _strict_sign(counter: Counter, hypotheses: list[Statement], expr: Expr) -> i
 
 
 def whole(counter: Counter, within: Statement) -> Counts:
-    """Where the range or the domain has no plain shape, all that is tried is to show that there is no root."""
+    """Where the range or the domain has no plain shape, the only count that can be shown is 0."""
     if _holds(counter, [within, Defined(counter.of)], Rel(counter.of, "!=", ZERO)):
         return {0}
     return {*range(MANY), math.inf}
@@ -121,7 +121,9 @@ def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
             return {int(crosses)}
         if left == 0 or right == 0:
             return _leaving_a_root(counter, slope, low if left == 0 else high, bend if left == 0 else -bend)
-    if not crosses and _holds(counter, piece, Rel(counter.of, "!=", ZERO)):
+    # Opposite signs at the ends give a root only if no pole or gap lies between them.
+    crosses = crosses and _holds(counter, piece, Defined(counter.of))
+    if not crosses and _holds(counter, [*piece, Defined(counter.of)], Rel(counter.of, "!=", ZERO)):
         return {0}
     return {0, 1, 2} if bend else {*range(crosses, MANY), math.inf}
 

@@ -8,10 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Literal
 
 import symengine as se
 
+from verify.language.singular import base_of, singular
 from verify.language.tree import (
     Abbrev,
     Add,
@@ -21,7 +22,6 @@ from verify.language.tree import (
     Expr,
     Mul,
     Neg,
-    Node,
     Num,
     Pow,
     Provided,
@@ -101,6 +101,9 @@ class Translator:
         """Stand-ins for derivatives that may not exist."""
         self.on_edge = False
         """Whether a derivative was taken where the base of a power vanishes."""
+        self.bound: set[Basic] = set()
+        self.glossed: set[Basic] = set()
+        """Bound variables at some of whose values a derivative's formula may not hold."""
         self.zeros: dict[Basic, Basic] = {}
         """Symbols that the case at hand has fixed."""
         self.points: list[Basic] = []
@@ -119,6 +122,7 @@ class Translator:
         name = f"{shown}#{len(self.symbols)}"
         symbol = se.Symbol(f"b{name.encode().hex()}")
         self.top.values[name] = symbol
+        self.bound.add(symbol)
         self.trees[symbol] = Sym(name)
         return name, symbol
 
@@ -183,16 +187,19 @@ class Translator:
             return se.S.Zero
         dummy = se.Symbol(f"d{env.depth}")
         # The outermost derivative answers for the smoothness that the inner ones need.
-        bases = [] if env.depth or not singular(expr.arg) else self._bases(expr.arg, env, frozenset([x]))
-        smooth = all(self._sign(base) != 0 for base in bases)
-        along = self.value(expr.arg, env.changed(x, lambda: {x: dummy}, deeper=1))
+        bases = [] if env.depth or not singular(expr.arg) else [*self._bases(expr.arg, env, frozenset([x]))]
+        self.glossed.update(*(base.free_symbols & self.bound for base in bases))
+        smooth = all(base.free_symbols & self.bound or self._sign(base) != 0 for base in bases)
+        inner = env.changed(x, lambda: {x: dummy}, deeper=1)
+        along = self.value(expr.arg, inner)
         if smooth:
             return along.diff(dummy).xreplace({dummy: env.values[x]})
         slope, self.on_edge = None, True
         if not any(isinstance(part, Diff) for part in walk(expr.arg)):
-            slope = slope_on_edge(
-                along.xreplace(self.zeros), dummy, env.values[x].xreplace(self.zeros), self._sign
-            )
+            # SymEngine turns sqrt(x) sqrt(x) into x, so the edges of the domain come from the tree.
+            edges = self._bases(expr.arg, inner, frozenset([x]), corners=False)
+            function, point, *limits = (e.xreplace(self.zeros) for e in (along, env.values[x], *edges))
+            slope = slope_on_edge(function, dummy, point, limits, self._sign)
         if slope is None:
             slope = se.Symbol(f"u{len(self.unknown)}")
             self.unknown.append(slope)
@@ -203,20 +210,28 @@ class Translator:
             raise NeedsCases
         return self.sign(value)
 
-    def _bases(self, expr: Expr, env: Environment, moving: frozenset[str]) -> Iterator[Basic]:
-        """The bases of roots and powers that move with a variable of differentiation, innermost first."""
+    def _bases(
+        self, expr: Expr, env: Environment, moving: frozenset[str], corners: bool = True
+    ) -> Iterator[Basic]:
+        """The bases that move with a variable of differentiation, innermost first.
+
+        Those of absolute values, which do not bound the domain, come only with `corners`.
+        """
         if not singular(expr) or isinstance(expr, Zero):
             return
         if isinstance(expr, Subs):
             for to in expr.to:
-                yield from self._bases(to, env, moving)
+                yield from self._bases(to, env, moving, corners)
             moved = {name for name, to in zip(expr.names, expr.to, strict=True) if symbols(to) & moving}
-            yield from self._bases(expr.arg, self.inside(expr, env), moving.difference(expr.names) | moved)
+            moving = moving.difference(expr.names) | moved
+            yield from self._bases(expr.arg, self.inside(expr, env), moving, corners)
             return
+        within = moving | {expr.variable} if isinstance(expr, Diff) else moving
         for child in [expr.arg] if isinstance(expr, Provided) else children(expr):
             assert isinstance(child, Expr)
-            yield from self._bases(child, env, moving | {expr.variable} if isinstance(expr, Diff) else moving)
-        if (base := base_of(expr)) is not None and symbols(expr) & moving:
+            yield from self._bases(child, env, within, corners)
+        corner = isinstance(expr, Call) and expr.function == "abs"
+        if (base := base_of(expr)) is not None and symbols(expr) & moving and (corners or not corner):
             yield self.value(base, env)
 
     def conditions(
@@ -304,17 +319,3 @@ def quotient(constant: Fraction, top: Sequence[Expr], bottom: Sequence[Expr]) ->
     if bottom or constant.denominator != 1:
         result = Div(result, product(constant.denominator, bottom))
     return Neg(result) if constant < 0 else result
-
-
-def base_of(expr: Node) -> Expr | None:
-    """The part of `expr` at whose zeros it may fail to be smooth."""
-    if isinstance(expr, Pow) and literal_integer(expr.exponent) is None:
-        return expr.base
-    return expr.arg if isinstance(expr, Call) and expr.function in ("sqrt", "abs") else None
-
-
-def singular(expr: Any) -> bool:
-    """Whether `expr` holds a root, a power or an absolute value. Remembered on the node, as its hash is."""
-    if "_singular" not in expr.__dict__:
-        expr.__dict__["_singular"] = base_of(expr) is not None or any(map(singular, children(expr)))
-    return bool(expr.__dict__["_singular"])

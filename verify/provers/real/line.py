@@ -20,7 +20,7 @@ from verify.provers.real.state import State
 
 
 def values_along(state: State, x: int, others: Mapping[int, Fraction]) -> Iterator[Value]:
-    """Values of x, ascending, that meet the conditions in which x occurs: one in each interval or at each root."""
+    """Values of x, ascending, that meet the conditions on x: one in each interval or at each root."""
     formulas = [f for f in state.formulas if any(factor.degrees[x] for factor in factors_in(f))]
     fixed = {y: fmpq(others.get(y, Fraction(1))) for y in state.variables if y != x}
     polys = {factor: _univariate(factor, x, fixed) for factor in factors_in(*formulas)}

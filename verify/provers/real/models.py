@@ -119,12 +119,16 @@ def _varied_on_equations(state: State, model: Model, wishes: dict[int, Fraction]
     return model
 
 
-def carried_back(state: State, model: Model, effort: Effort) -> Model | None:
-    """A solution of the problem that `state` was made from."""
-    model = dict(model)
-    for move in state.moves():
+def carried_back(state: State, model: Model, effort: Effort, wanted: int = 0) -> Model | None:
+    """A solution of the problem that `state` was made from.
+
+    Square roots are worked out only if one of them is among the first `wanted` variables.
+    """
+    model, moves = dict(model), state.moves()
+    roots = any(move.squared and move.variable in range(wanted) for move in moves)
+    for move in moves:
         x = move.variable
-        if move.forgets:
+        if move.forgets or (move.squared and roots):
             found = _completed(move.before, {y: v for y, v in model.items() if y != x}, effort)
             if found is None:
                 return None

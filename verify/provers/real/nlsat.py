@@ -78,7 +78,8 @@ def check(
     effort.check()
     fixed = fixed or {}
     context = z3.Context()
-    options = [{}, {"variable_ordering_strategy": 1}, {"reorder": False}, {"variable_ordering_strategy": 5}]
+    strategy = "variable_ordering_strategy"
+    options: list[dict[str, int]] = [{}, {strategy: 1}, {"reorder": False}, {strategy: 5}]
     chosen = options[order] if order < len(options) else {"shuffle_vars": True, "seed": order}
     solver = z3.Then(
         z3.With("simplify", som=False, ctx=context),

@@ -108,7 +108,7 @@ def _remainders(state: State) -> State:
 def without_square_roots(state: State, most: int) -> State:
     """Remove each square root that at most `most` conditions hold, by comparing squares instead."""
     ring = state.ring
-    for equation in state.equations:
+    for equation in () if state.contradictory else state.equations:
         w = equation.variables[-1]
         users = [f for f in state.factors if f.degrees[w] and f is not equation and f.variable is None]
         if equation.degrees[w] != 2 or len(users) > most or state.signs(ring.variable(w)) & NEG:
@@ -118,7 +118,8 @@ def without_square_roots(state: State, most: int) -> State:
             image = partial(_squared, ring, w, -rest / lead)
             formulas = [rewrite(formula, image) for formula in state.formulas]
             real = ring.sign_in(POS | ZERO, -rest / lead)
-            return without_square_roots(State(ring, [*formulas, real], Move("squaring", state)), most)
+            move = Move("squaring", state, w, squared=True)
+            return without_square_roots(State(ring, [*formulas, real], move), most)
     return state
 
 

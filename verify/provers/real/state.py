@@ -36,11 +36,13 @@ class Move:
     variable: int | None = None
     value: tuple[Poly, Poly] | None = None
     """The old variable as a quotient in the new ones; None if it was projected away."""
+    squared: bool = False
+    """The variable is a square root of the others: it surely has a value, which is seldom needed."""
 
     @property
     def forgets(self) -> bool:
         """Whether a solution needs a value to be found for the variable, which may turn out to have none."""
-        return self.variable is not None and self.value is None
+        return self.variable is not None and self.value is None and not self.squared
 
 
 class State:
@@ -140,6 +142,8 @@ class State:
 
     @cached_property
     def formulas(self) -> list[Formula]:
+        if self.contradictory:
+            return [False]
         return [*(Atom((factor,), mask) for factor, mask in self.known.items()), *self.clauses]
 
     @cached_property
