@@ -5,8 +5,8 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 
+import flint
 import sympy
 
 x, y = sympy.symbols("x y", positive=True)
@@ -32,9 +32,19 @@ def quantity(field: tuple[sympy.Expr, sympy.Expr], what: str) -> sympy.Expr:
     return named.get(what) or (j11 + j22 if what == "trace" else j11 * j22 - j12 * j21)
 
 
-@cache
 def _printed(field: tuple[sympy.Expr, sympy.Expr], what: str) -> sympy.Expr:
-    return sympy.factor(quantity(field, what))
+    """The quantity, factored by FLINT: SymPy's `factor` is randomised, and now and then takes minutes."""
+    names = (*PARAMETERS, x, y)
+    ring = flint.fmpq_mpoly_ctx.get(("x", len(names)), "lex")
+    sides = []
+    for side in sympy.fraction(sympy.together(quantity(field, what))):
+        terms = sympy.ring(names, sympy.QQ)[0](side).items()
+        constant, factors = ring.from_dict({m: flint.fmpq(str(c)) for m, c in terms}).factor()
+        sides.append([sympy.Rational(str(constant))])
+        for factor, power in factors:
+            coefficients = {monomial: sympy.Rational(str(c)) for monomial, c in factor.terms()}
+            sides[-1].append(sympy.Poly(coefficients, *names).as_expr() ** power)
+    return sympy.Mul(*sides[0], *(1 / factor for factor in sides[1]))
 
 
 def _slip(formula: sympy.Expr, chance: random.Random) -> sympy.Expr:

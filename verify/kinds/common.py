@@ -25,9 +25,7 @@ from verify.language.tree import (
     substitute,
     symbols,
 )
-from verify.obligations import Argument, Caution, Obligation, Route, Scope, Unsupported
-from verify.provers.decide import proves
-from verify.provers.effort import Effort
+from verify.obligations import Argument, Caution, Obligation, Route, Scope
 from verify.results import Step
 
 T = TypeVar("T")
@@ -125,13 +123,6 @@ def rate_of(function: Expr, speeds: Mapping[str, Expr]) -> Expr:
     """The derivative of `function` when some symbols move at these speeds, by the chain rule."""
     moving = [x for x in speeds if x in symbols(function)]
     return total(slope * speeds[x] for x, slope in zip(moving, gradient(function, moving), strict=True))
-
-
-def require_regular(scope: Scope, determinant: Expr, otherwise: str) -> None:
-    """A claim is not vacuous merely because a formula that we derive divides by zero."""
-    effort = Effort.lasting(5)
-    if proves(scope, Rel(determinant, "=", ZERO), effort, 1) and not proves(scope, FALSE, effort, 1):
-        raise Unsupported(otherwise)
 
 
 def total(terms: Iterable[Expr]) -> Expr:

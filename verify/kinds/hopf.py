@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, normal_forms
-from verify.kinds.common import Site, localised, need, printed_as, rate_of, require_regular, scope_of, total
+from verify.kinds.common import Site, localised, need, printed_as, rate_of, scope_of, total
 from verify.kinds.differentiable import gradient
 from verify.kinds.matrices import hurwitz
+from verify.kinds.regular import require_regular
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.tree import ONE, ZERO, And, Diff, Expr, Implies, Or, Rel, Statement, symbols
 from verify.obligations import Argument, Obligation, Route, Unsupported, conjuncts

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from verify.audit.model import Assertion, Point
 from verify.kinds import matrices
-from verify.kinds.common import Site, doubled, equality, need, primed, require_regular, scope_of
+from verify.kinds.common import Site, doubled, equality, need, primed, scope_of
 from verify.kinds.differentiable import gradient
+from verify.kinds.regular import require_regular
 from verify.language.tree import ONE, ZERO, Expr, Matrix, Rel, Sym, substitute, symbols
 from verify.obligations import Argument, Caution, Obligation, Scope, Unsupported
 

@@ -5,7 +5,21 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import lru_cache
 
-from verify.language.tree import Call, Expr, Node, Pow, Subs, children, literal_integer, substitute, symbols
+from verify.language.tree import (
+    Call,
+    Diff,
+    Expr,
+    Node,
+    Pow,
+    Provided,
+    Root,
+    Subs,
+    Zero,
+    children,
+    literal_integer,
+    substitute,
+    symbols,
+)
 
 
 def base_of(expr: Node) -> Expr | None:
@@ -20,6 +34,22 @@ def singular(expr: Node) -> bool:
     if "_singular" not in expr.__dict__:
         expr.__dict__["_singular"] = base_of(expr) is not None or any(map(singular, children(expr)))
     return bool(expr.__dict__["_singular"])
+
+
+def rational(expr: Node) -> bool:
+    """Whether `expr` holds no root, symbolic power or function: it is smooth wherever it is defined."""
+    if "_rational" not in expr.__dict__:
+        own = not isinstance(expr, Call | Root | Zero) and base_of(expr) is None
+        expr.__dict__["_rational"] = own and all(map(rational, children(expr)))
+    return bool(expr.__dict__["_rational"])
+
+
+def arithmetic(expr: Node) -> bool:
+    """Whether `expr` is rational, with no derivative or substitution left to carry out."""
+    if "_arithmetic" not in expr.__dict__:
+        own = not isinstance(expr, Diff | Subs | Provided) and rational(expr)
+        expr.__dict__["_arithmetic"] = own and all(map(arithmetic, children(expr)))
+    return bool(expr.__dict__["_arithmetic"])
 
 
 def bases(variables: Collection[str], *exprs: Expr) -> list[Expr]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from verify.language.printing import text
-from verify.language.singular import singular
-from verify.language.tree import Call, Diff, Expr, Rel, symbols, walk
+from verify.language.singular import rational
+from verify.language.tree import Diff, Expr, Rel, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
@@ -22,12 +22,11 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
     ):  # repeating the left side corrects nothing
         expanded = factored(true, declared_only(scope, true), expand=True)
         forms = [form for form in (expanded, *forms) if form and _shape(form) != _shape(true)]
-    own = symbols(printed)
-    candidates = sorted(
-        filter(None, forms), key=lambda form: (len(symbols(form) - own), len(list(walk(form))))
-    )
+    own, candidates = symbols(printed), list(dict.fromkeys(filter(None, forms)))
+    if len(candidates) > 1:
+        candidates.sort(key=lambda form: (len(symbols(form) - own), len(list(walk(form)))))
     for form in candidates:
-        if not any(isinstance(node, Call) for node in walk(true)) and not singular(true):
+        if rational(true):
             return form  # a rational normal form has no cases, so it is right everywhere
         # A derivative's formula may be singular where the derivative is not; any other must lose no values.
         try:

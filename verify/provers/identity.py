@@ -9,13 +9,15 @@ from typing import Any
 from sympy.polys.domains import QQ
 from sympy.polys.rings import PolyRing
 
-from verify.language.tree import Rel, Statement, formulas
+from verify.language.singular import arithmetic
+from verify.language.tree import Add, Div, Expr, Mul, Neg, Rel, Statement, formulas
 from verify.obligations import Scope, conjuncts
 from verify.provers.lowering.edge import Basic
-from verify.provers.lowering.translate import NeedsCases, Translator, definitions
+from verify.provers.lowering.translate import Condition, NeedsCases, Translator, definitions
 
 MAX_WORK = 40_000
 """Term products in one multiplication. Beyond it, FLINT's normal form is the faster way."""
+MAX_KEPT = 20_000
 
 
 class _GiveUp(Exception):
@@ -26,12 +28,74 @@ class _NotRational(Exception):
     pass
 
 
-@lru_cache(maxsize=16)
-def _translated(scope: Scope) -> tuple[Translator, set[object], set[object]]:
-    """A translator for the scope, and the conditions that its formulas are known to meet."""
-    translator, seen = Translator(scope.names), set[object]()
-    translator.define(definitions(scope.hypotheses))
-    return translator, seen, {c for formula in scope.formulas for c in translator.conditions(formula, seen)}
+class _Workspace:
+    """What is worked out for one claim serves the next, which is often about the same system."""
+
+    def __init__(self, names: tuple[str, ...], defined: tuple[tuple[str, Expr], ...]) -> None:
+        self.translator = Translator(names)
+        self.translator.define(dict(defined))
+        self.field = _Field(tuple(self.translator.symbols.values()))
+        self._needs: dict[Expr, frozenset[Condition]] = {}
+        self._written: dict[Expr, Quotient] = {}
+
+    @property
+    def size(self) -> int:
+        return len(self.translator.top.known) + len(self.field.known) + len(self._written)
+
+    def needs(self, formula: Expr) -> frozenset[Condition]:
+        """What must hold for the formula to be defined."""
+        if formula not in self._needs:
+            found = self.translator.conditions(formula, set())
+            self._needs[formula] = frozenset(c for c in found if not (c.value.is_Rational and c.value > 0))
+        return self._needs[formula]
+
+    def defines(self, scope: Scope, formula: Expr) -> bool:
+        if formula in scope.formulas:
+            return True
+        unmet = self.needs(formula)
+        for written in scope.formulas:
+            unmet = unmet and unmet - self.needs(written)
+        return not unmet
+
+    def equal(self, left: Expr, right: Expr) -> bool:
+        try:
+            if arithmetic(right):
+                return self.field.equal(self._quotient(left), self._quotient(right))
+        except (_NotRational, _GiveUp):
+            pass  # SymEngine may yet cancel what stands in the way
+        difference = self.translator.value(left) - self.translator.value(right)
+        try:
+            return not self.field.quotient(difference)[0]
+        except _NotRational:
+            return not _Field(tuple(dict.fromkeys(_leaves(difference, set())))).quotient(difference)[0]
+
+    def _quotient(self, expr: Expr) -> Quotient:
+        """Plain arithmetic, as a printed result is, goes into the ring without passing through SymEngine."""
+        found = self._written.get(expr)
+        if found is None:
+            plain, field = arithmetic(expr), self.field
+            match expr:
+                case Mul(factors) if plain and factors:
+                    found = field.product([self._quotient(factor) for factor in factors])
+                case Add(terms) if plain:
+                    found = field.sum([self._quotient(term) for term in terms])
+                case Neg(arg) if plain:
+                    top, bottom = self._quotient(arg)
+                    found = -top, bottom
+                case Div(above, below) if plain:
+                    found = field.product([self._quotient(above), self._reciprocal(below)])
+                case _:
+                    found = field.quotient(self.translator.value(expr))
+            self._written[expr] = found
+        return found
+
+    def _reciprocal(self, expr: Expr) -> Quotient:
+        """Factor by factor, so that denominators stay factored."""
+        parts = expr.factors if isinstance(expr, Mul) and expr.factors else (expr,)
+        return self.field.product([self.field.quotient(1 / self.translator.value(part)) for part in parts])
+
+
+_workspace = lru_cache(maxsize=16)(_Workspace)
 
 
 def holds(scope: Scope, goal: Statement) -> bool:
@@ -40,14 +104,12 @@ def holds(scope: Scope, goal: Statement) -> bool:
     if len(equations) < len(conjuncts(goal)):
         return False
     try:
-        translator, assumed, met = _translated(scope)
-        seen = set(assumed)
-        for formula in formulas(goal):
-            for need in translator.conditions(formula, seen):
-                if need not in met and not (need.value.is_Rational and need.value > 0):
-                    return False
-        names = tuple(translator.symbols.values())
-        return all(_vanishes(translator.value(e.left) - translator.value(e.right), names) for e in equations)
+        space = _workspace(scope.names, tuple(definitions(scope.hypotheses).items()))
+        if space.size > MAX_KEPT:
+            _workspace.cache_clear()
+        return all(space.defines(scope, formula) for formula in formulas(goal)) and all(
+            space.equal(e.left, e.right) for e in equations
+        )
     except (NeedsCases, _GiveUp):
         return False
 
@@ -74,14 +136,9 @@ class _Field:
 
     def _convert(self, expr: Basic) -> Quotient:
         if expr.is_Mul:
-            (top, bottom), *parts = map(self.quotient, expr.args)
-            for more, below in parts:
-                top = _times(top, more)
-                if below:
-                    bottom = {base: bottom.get(base, 0) + below.get(base, 0) for base in {**bottom, **below}}
-            return top, bottom
+            return self.product([self.quotient(arg) for arg in expr.args])
         if expr.is_Add:
-            return self._sum([self.quotient(arg) for arg in expr.args])
+            return self.sum([self.quotient(arg) for arg in expr.args])
         if expr.is_Rational:
             return self.ring.ground_new(QQ(int(expr.p), int(expr.q))), {}
         if not _whole_power(expr):
@@ -93,14 +150,25 @@ class _Field:
         raised = _scaled(self.ring.one, {base: n * abs(k) for base, n in above.items()})
         return raised, {base: n * abs(k) for base, n in below.items()}
 
-    def _sum(self, parts: list[Quotient]) -> Quotient:
+    def equal(self, a: Quotient, b: Quotient) -> bool:
+        common = {base: max(a[1].get(base, 0), b[1].get(base, 0)) for base in {**a[1], **b[1]}}
+        return dict(_over(common, a)) == dict(_over(common, b))
+
+    def product(self, parts: list[Quotient]) -> Quotient:
+        top, bottom = parts[0]
+        for more, below in parts[1:]:
+            top = _times(top, more)
+            if below:
+                bottom = {base: bottom.get(base, 0) + below.get(base, 0) for base in {**bottom, **below}}
+        return top, bottom
+
+    def sum(self, parts: list[Quotient]) -> Quotient:
         common: dict[Any, int] = {}
         for _, bottom in parts:
             common.update({base: k for base, k in bottom.items() if k > common.get(base, 0)})
         total: dict[Any, Any] = {}
-        for top, bottom in parts:
-            missing = {base: k - bottom.get(base, 0) for base, k in common.items()}
-            for monomial, coefficient in _scaled(top, missing).items():
+        for part in parts:
+            for monomial, coefficient in _over(common, part).items():
                 total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
         return self.ring.zero.new({monomial: c for monomial, c in total.items() if c}), common
 
@@ -118,6 +186,12 @@ def _scaled(top: Any, powers: dict[Any, int]) -> Any:
     return top
 
 
+def _over(common: dict[Any, int], quotient: Quotient) -> Any:
+    """The numerator over a multiple of the denominator."""
+    top, bottom = quotient
+    return _scaled(top, {base: k - bottom.get(base, 0) for base, k in common.items()}) if common else top
+
+
 def _whole_power(expr: Basic) -> bool:
     return bool(expr.is_Pow and expr.args[1].is_Integer and abs(expr.args[1]) <= 50)
 
@@ -125,22 +199,6 @@ def _whole_power(expr: Basic) -> bool:
 @lru_cache(maxsize=64)
 def _ring(size: int) -> Any:
     return PolyRing([f"x{i}" for i in range(size)], QQ)
-
-
-@lru_cache(maxsize=4)
-def _field(leaves: tuple[Basic, ...]) -> _Field:
-    return _Field(leaves)
-
-
-def _vanishes(expr: Basic, symbols: tuple[Basic, ...]) -> bool:
-    if expr == 0:
-        return True
-    if len(_field(symbols).known) > 5000:
-        _field.cache_clear()
-    try:
-        return not _field(symbols).quotient(expr)[0]
-    except _NotRational:
-        return not _Field(tuple(dict.fromkeys(_leaves(expr, set())))).quotient(expr)[0]
 
 
 def _leaves(expr: Basic, seen: set[Basic]) -> Iterator[Basic]:
