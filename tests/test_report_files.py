@@ -102,3 +102,16 @@ def test_a_drawing_past_its_limit_is_abandoned_and_not_remembered(tmp_path):
     [figure] = figures(audit_of((AT + "given = ['a = 2', 'b = 1']", Result("proved"))))
     assert easel.draw([figure.sketch], 1, shelf.Shelf(tmp_path), seconds=0.001) == {}
     assert not contents(tmp_path)
+
+
+def test_what_fails_everywhere_is_shown_at_a_caption_that_it_admits():
+    connection = "kind = 'connection'\nsystem = 'S'\nfrom = ['a', '0']\ntoward = ['0', '0']\n"
+    low, high = figures(
+        audit_of(
+            (connection + "given = ['a > 2']", Result("refuted")),
+            (AT + "given = ['a = 2', 'b = 1']", Result("proved")),
+            ("kind = 'equilibria'\nsystem = 'S'\ncount = 9\ngiven = ['a = 3', 'b = 1']", Result("refuted")),
+        )
+    )
+    assert not low.refutes and not low.sketch.marked
+    assert [f.claim.id for f in high.refutes] == ["c2", "c0"] and high.sketch.marked == ((3, 0), (0, 0))

@@ -7,6 +7,7 @@ fresh interpreters, for the reasons given in `verify.runner.process`.
 from __future__ import annotations
 
 import faulthandler
+import gc
 import json
 import os
 import pickle
@@ -121,6 +122,7 @@ def serve(seconds: float) -> None:
     incoming, outgoing = private_streams()
     from verify.report.portrait import portrait_svg
 
+    gc.freeze()  # or each full collection walks through all of SciPy and Matplotlib
     while sketch := pickle.load(incoming):
         faulthandler.dump_traceback_later(seconds, exit=True)
         drawing = Drawing(None, {})

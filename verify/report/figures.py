@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from verify.audit.model import Assertion, System
 from verify.language.reader import FormulaError
 from verify.language.tree import Expr, Rel, Sym, substitute, symbols
-from verify.obligations import conjuncts
-from verify.report.numeric import numeric, witness_point
+from verify.obligations import Scope, conjuncts
+from verify.report.numeric import holds, numeric, witness_point
 from verify.results import Audit, Finding
 
-DYNAMIC = ("stability", "local", "hopf", "connection", "global-stability")
+DYNAMIC = ("stability", "local", "hopf", "connection", "global-stability", "permanent")
 """The kinds whose counterexample is worth a picture."""
 
 
@@ -37,30 +37,61 @@ class Figure:
 
 def figures(audit: Audit) -> list[Figure]:
     """One for each system and set of values, those that the paper gives first."""
-    found: dict[object, Figure] = {}
+    found: dict[Sketch, Figure] = {}
+    points: dict[Sketch, dict[str, Expr]] = {}
+    everywhere = []
+
+    def add(finding: Finding, sketch: Sketch, given: bool) -> Sketch:
+        bare = replace(sketch, marked=())
+        figure = found.setdefault(bare, Figure(bare))
+        if given:
+            figure.given_by.append(finding)
+        if finding.result.verdict == "refuted":
+            figure.refutes.append(finding)
+            figure.sketch = replace(sketch, marked=tuple(dict.fromkeys(figure.sketch.marked + sketch.marked)))
+        return bare
+
     for finding in audit.findings:
         assertion = finding.claim.assertion
         if assertion.system is None or len(assertion.system.variables) != 2:
             continue
-        fixed = _fixed(assertion)
-        given = sketch_at(assertion, fixed)
+        point = _fixed(assertion)
+        given = sketch_at(assertion, point) is not None
         refuted = finding.result.verdict == "refuted" and assertion.kind in DYNAMIC
-        sketch = given
         if refuted:
-            sketch = sketch_at(assertion, fixed | _witness(finding)) or Sketch(
-                assertion.system, (), (), assertion
-            )
-        if sketch is None:
-            continue
-        bare = Sketch(sketch.system, sketch.values, (), sketch.admissible)
-        figure = found.setdefault(bare, Figure(bare))
-        if given:
-            figure.given_by.append(finding)
-        if refuted:
-            figure.refutes.append(finding)
-            marked = tuple(dict.fromkeys(figure.sketch.marked + sketch.marked))
-            figure.sketch = Sketch(sketch.system, sketch.values, marked, sketch.admissible)
+            point |= _witness(finding)
+        if sketch := sketch_at(assertion, point):
+            points.setdefault(add(finding, sketch, given), point)
+        elif refuted:
+            everywhere.append(finding)
+    # What fails at all values is shown in a portrait that there is anyway: a caption's, or else a cause's.
+    for finding in everywhere:
+        assertion = finding.claim.assertion
+        assert assertion.system is not None
+        drawn = sorted(
+            (sketch for sketch in points if sketch.system == assertion.system),
+            key=lambda s: (
+                not found[s].given_by,
+                all(f.claim.id not in finding.cause for f in found[s].refutes),
+            ),
+        )
+        fitting = (sketch_at(assertion, points[s]) for s in drawn if _admits(assertion, points[s]))
+        add(finding, next(fitting, None) or Sketch(assertion.system, (), (), assertion), given=False)
     return sorted(found.values(), key=lambda figure: not figure.given_by)
+
+
+def _admits(assertion: Assertion, point: Mapping[str, Expr]) -> bool:
+    """Whether the values are known to meet the claim's hypotheses, and to define its points."""
+    assert assertion.system is not None
+    parameters = {name: value for name, value in point.items() if name not in assertion.system.variables}
+    signs = tuple(pair for pair in assertion.signs if pair[0] in parameters)
+    hypotheses = (*assertion.given, *assertion.assume, *Scope(signs).declarations())
+    places = (*(assertion.at or ()), *(assertion.from_ or ()), *(assertion.toward or ()))
+    return (
+        assertion.iff is None
+        and all(holds(hypothesis, parameters) for hypothesis in hypotheses)
+        and all(numeric(coordinate, parameters) is not None for coordinate in places)
+    )
 
 
 def sketch_at(assertion: Assertion, point: Mapping[str, Expr]) -> Sketch | None:

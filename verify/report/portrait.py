@@ -22,6 +22,7 @@ from matplotlib.patches import Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from verify.audit.model import System
+from verify.provers.orbits.equilibria import is_equilibrium
 from verify.provers.orbits.field import Array, Field
 from verify.provers.orbits.scene import Scene, View, compose
 
@@ -57,8 +58,10 @@ _MARKERS = {
     "non-hyperbolic": ("D", "#bbbbbb", 6.5),
     "non-smooth": ("^", "#bbbbbb", 8),
     "non-isolated": (".", "black", 5),
-    "marked point": ("o", "none", 15),
+    "point of the claim": ("o", "none", 15),
+    "not an equilibrium": ("+", "none", 6),
 }
+_RESTING = {"color": "#555555", "linewidth": 3.5, "alpha": 0.55, "zorder": 2}
 _WIDTH, _HEIGHT = 7.2, 4.6
 """In inches."""
 
@@ -94,16 +97,20 @@ def save_portrait(
             f"no portrait: it needs 2 state variables, and the system has {len(system.variables)}"
         )
     field = Field(system, values)
-    points = [field.point(point) for point in marked]
-    scene = compose(field, points, quadrant)
+    scene = compose(field, [field.point(point) for point in marked], quadrant)
+    moving = [
+        point
+        for point in scene.marked
+        if np.isfinite(field(point)).all() and not is_equilibrium(field, point)
+    ]
     metadata = dict.fromkeys(("Date", "Creator", "Format", "Type")) if format == "svg" else None
     with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the reader's own fonts set the text
-        _figure(scene, system.variables, points).savefig(file, format=format, dpi=130, metadata=metadata)
+        _figure(scene, system.variables, moving).savefig(file, format=format, dpi=130, metadata=metadata)
 
 
-def _figure(scene: Scene, names: Sequence[str], marked: list[Array]) -> Figure:
-    """The main view and its legend, with the close-ups in a row below."""
+def _figure(scene: Scene, names: Sequence[str], moving: list[Array]) -> Figure:
+    """The main view and its legend, with the close-ups in a row below. `moving` are marked non-equilibria."""
     extra = 2.5 if len(scene.views) > 1 else 0.0
     height = _HEIGHT + extra
     figure = Figure(figsize=(_WIDTH, height))
@@ -112,16 +119,15 @@ def _figure(scene: Scene, names: Sequence[str], marked: list[Array]) -> Figure:
         return figure.add_axes((left / _WIDTH, bottom / height, width / _WIDTH, tall / height))
 
     main = panel(0.75, extra + 0.5, 4.5, 3.9)
-    legend = _draw(main, scene, scene.views[0], names, marked)
+    legend = _draw(main, scene, scene.views[0], names, moving)
     for index, view in enumerate(scene.views[1:]):
         axes, letter = panel(0.75 + 3.1 * index, 0.5, 2.1, 1.8), "AB"[index]
-        legend |= _draw(axes, scene, view, names, marked, ticks=3)
-        axes.set_title(f"Detail {letter}", fontsize=9, loc="left", pad=3, y=1.0)
-        size = np.maximum(view.high - view.low, 0.05 * (scene.views[0].high - scene.views[0].low))
+        legend |= _draw(axes, scene, view, names, moving, ticks=3)
+        axes.set_title(f"Detail {letter}", fontsize=9, loc="right", pad=3, y=1.0)
+        size = np.maximum(view.high - view.low, 0.07 * (scene.views[0].high - scene.views[0].low))
         x, y = (view.low + view.high - size) / 2
-        main.add_patch(
-            Rectangle((x, y), size[0], size[1], fill=False, linewidth=0.7, zorder=6, clip_on=False)
-        )
+        # Dotted, or a small frame would pass for the marker of an unstable node.
+        main.add_patch(Rectangle((x, y), *size, fill=False, lw=0.7, ls=":", zorder=6, clip_on=False))
         main.annotate(letter, (x + size[0], y + size[1]), (2, 2), textcoords="offset points", weight="bold")
     main.legend(
         legend.values(), legend, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, handlelength=2.6
@@ -130,7 +136,7 @@ def _figure(scene: Scene, names: Sequence[str], marked: list[Array]) -> Figure:
 
 
 def _draw(
-    axes: Axes, scene: Scene, view: View, names: Sequence[str], marked: list[Array], ticks: int = 6
+    axes: Axes, scene: Scene, view: View, names: Sequence[str], moving: list[Array], ticks: int = 6
 ) -> dict[str, Line2D]:
     """Draws one view, and returns a legend entry for each kind of thing in it."""
     margin = 0.025 * (view.high - view.low) * (view.low == 0)  # curves on an axis stay clear of the frame
@@ -144,6 +150,12 @@ def _draw(
     for name, curves, style in zip(names, view.nullclines, _NULLCLINES, strict=True):
         if curves:
             legend[f"{name}\N{PRIME} = 0"] = _plot(axes, view, curves, {**style, "zorder": 2.1})
+    if lines := [
+        np.array([view.low, view.high]) * (np.arange(2) != k)
+        for k in scene.resting
+        if view.low[k] <= 0 <= view.high[k]
+    ]:
+        legend["line of equilibria"] = _plot(axes, view, lines, _RESTING)
     kinds = {
         "orbit": view.orbits,
         "stable separatrix": [s.path for s in view.separatrices if s.stable],
@@ -160,12 +172,13 @@ def _draw(
                 _arrow(axes, view, curve, style, arrows)
             if label.endswith("cycle"):  # its thick line would hide other curves' arrowheads
                 arrows.extend(view.unit(np.vstack(curves)))
+    claimed = {"point of the claim": scene.marked, "not an equilibrium": moving}
     for label, (marker, fill, size) in _MARKERS.items():
-        points = marked if label == "marked point" else [e.point for e in scene.equilibria if e.type == label]
-        if shown := [point for point in points if view.shows(np.array(point))]:
+        points = claimed.get(label) or [np.array(e.point) for e in scene.equilibria if e.type == label]
+        if shown := [point for point in points if view.shows(point)]:
             edge = "white" if fill == "black" and marker != "." else "black"
             look: dict[str, Any] = {"marker": marker, "mfc": fill, "mec": edge, "ms": size, "mew": 0.9}
-            name = "on a curve of equilibria" if label == "non-isolated" else label
+            name = "curve of equilibria" if label == "non-isolated" else label
             (legend[name],) = axes.plot(*np.array(shown).T, linestyle="", zorder=7, clip_on=False, **look)
     return legend
 
