@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from report_support import hostile, paper, sample
 
-from verify.report import easel, html, shelf
+from verify.report import easel, html, page, shelf
 from verify.report.figures import figures
 from verify.results import Audit, Finding, Result
 
@@ -71,7 +71,11 @@ def test_portraits_are_of_given_values_and_of_counterexamples():
             (AT + "given = ['a = 1 and b = 1/2']", proved),
             (AT + "given = ['a = 1']", proved),
             ("kind = 'trace'\nsystem = 'S'\nprinted = '0'", Result("refuted", witness={"a": "5", "b": "5"})),
-            ("kind = 'connection'\nsystem = 'S'\nfrom = ['a', '0']\ntoward = ['0', '0']", Result("refuted")),
+            (
+                "kind = 'connection'\nsystem = 'S'\nfrom = ['a', '0']\ntoward = ['0', '0']\n"
+                "given = ['a > 9']",
+                Result("refuted"),
+            ),
         )
     )
     assert (dict(caption.sketch.values), len(caption.given_by)) == ({"a": 1, "b": 0.5}, 2)
@@ -92,10 +96,38 @@ def test_a_portrait_is_drawn_once_and_a_corrupt_copy_is_ignored(tmp_path, monkey
     html.write_report([audit], tmp_path / "b", cache=tmp_path / "cache")
     assert contents(tmp_path / "b") == contents(tmp_path / "a")
 
+    for laid in (tmp_path / "cache").rglob("page-*"):
+        laid.unlink()
     [kept] = (tmp_path / "cache").rglob("portrait-*")
     kept.write_text(kept.read_text().replace("<svg", "<gvs"))
     html.write_report([audit], tmp_path / "c", cache=tmp_path / "cache")
     assert b"could not be finished" in contents(tmp_path / "c")["index.html"]
+    assert not list((tmp_path / "cache").rglob("page-*"))
+
+
+def test_only_a_changed_paper_is_laid_out_again(tmp_path, monkeypatch):
+    audit, other = sample(), hostile()
+    first, *rest = audit.findings
+    laid, real = [], page.pages
+    monkeypatch.setattr(page, "pages", lambda audits, *more: laid.append(len(audits)) or real(audits, *more))
+
+    def write(changed, folder="out"):
+        html.write_report([changed, other], tmp_path / folder, cache=tmp_path / "cache")
+        return contents(tmp_path / folder)
+
+    fresh = write(audit)
+    (tmp_path / "out" / "two.html").write_text("spoilt")
+    slower = replace(first, result=replace(first.result, seconds=3.0))
+    assert write(replace(audit, findings=(slower, *rest))) == fresh and laid == [2]
+    for changed in (
+        replace(audit, findings=(replace(first, claim=replace(first.claim, note="New")), *rest)),
+        replace(audit, findings=(replace(first, result=Result("proved")), *rest)),
+        replace(audit, paper=replace(audit.paper, define=())),
+        replace(audit, impacts=()),
+    ):
+        assert write(changed)["two.html"] != fresh["two.html"]
+        assert write(audit) == fresh
+    assert laid == [2] + [1] * 8 and len(list((tmp_path / "cache").rglob("page-*"))) == 2
 
 
 def test_a_drawing_past_its_limit_is_abandoned_and_not_remembered(tmp_path):

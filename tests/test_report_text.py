@@ -14,10 +14,10 @@ from verify.language.latex import latex
 from verify.language.printing import text
 from verify.language.reader import Vocabulary, read
 from verify.language.tree import symbols
-from verify.report import letters, passages, terminal
+from verify.report import html, letters, passages, terminal
 from verify.report.difference import contrast
 from verify.report.summary import CLASSES, Digest, counts
-from verify.results import Audit, Finding, Repair, Result
+from verify.results import Audit, Finding, Impact, Part, Repair, Result, Value
 from verify.runner.files import bundled
 
 
@@ -101,7 +101,7 @@ def test_the_terminal_is_brief_and_ends_with_what_was_not_expected(capsys):
     terminal.print_audits([sample()])
     out = capsys.readouterr().out
     assert "Falls: Theorem 1" in out and "inherited by 2: heir, grandchild" in out
-    assert "fine" not in out and out.count("\n") < 35
+    assert "fine" not in out and out.count("\n") < 55
     assert re.search(r"two.toml:\d+: open: undecided, expected proved\n1 unexpected verdict in 14", out)
 
 
@@ -195,3 +195,104 @@ def test_a_repair_is_shown_beside_the_very_thing_that_it_changes(keys, repair, p
     terminal.print_explanation(Audit(read, (Finding(read.claims[0], result),)), "c")
     shown = re.findall(r"^  (?:Printed|Correct) +(?:.*: )?(.*)", capsys.readouterr().out, re.M)
     assert shown == [printed, correct]
+
+
+def alone(keys, result):
+    read = paper(f"id = 'c'\nexpect = 'refuted'\n{keys}")
+    return Audit(read, (Finding(read.claims[0], result),))
+
+
+def brief(audit, capsys):
+    terminal.print_audits([audit])
+    return " ".join(capsys.readouterr().out.split())
+
+
+def test_the_terminal_cuts_nothing(capsys):
+    reason = "It fails" + " again and" * 30 + " again."
+    assert reason in brief(alone("kind = 'bounded'\nsystem = 'S'", Result("refuted", reason=reason)), capsys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "result", "shown"),
+    [
+        (
+            "printed = 'a/b + 1 <= a + 1'",
+            Result("refuted", repair=Repair("a missing divisor b", "printed", "a/b + 1 <= a/b + 1")),
+            "repair: A missing divisor b. correct: right side: a/b + 1 1 claim",
+        ),
+        (
+            "printed = 'a > b'",
+            Result("refuted", repair=Repair("a in place of b", "given", "")),
+            ": a in place",
+        ),
+        (
+            "kind = 'transform'\nsystem = 'S'\nmap = { x = 'x', y = 'y' }\n"
+            "printed = { x = 'x', y = 'y + b' }",
+            Result(
+                "refuted", repair=Repair("a sign", "printed", r"\begin{pmatrix} x \\ y - b \end{pmatrix}")
+            ),
+            "correct: y' = y - b",
+        ),
+        (
+            "kind = 'jacobian'\nsystem = 'S'\nprinted = [['1', '0'], ['0', '1']]",
+            Result("refuted", correction=r"\begin{pmatrix} a & 0 \\ 0 & b \end{pmatrix}"),
+            "correct: [[a, 0], [0, b]]",
+        ),
+        (
+            "kind = 'exists'\nprinted = 'b < 0'",
+            Result("refuted", reason="No admissible values make it hold."),
+            "No admissible values satisfy b < 0.",
+        ),
+        (
+            "kind = 'local'\nsystem = 'S'\nat = ['0', '0']\nis = 'attracting'",
+            Result("refuted", repair=Repair("the type: neither, not attracting", "is", "neither")),
+            "In fact it is neither attracting nor repelling.",
+        ),
+        (
+            "printed = 'a < 0'",
+            Result("refuted", values=(Value("one", "715/512", "1.396484375"), Value("two", "1/3", "0.333"))),
+            "715/512 = 1.396484375, two: 1/3 ≈ 0.333",
+        ),
+    ],
+)
+def test_a_finding_is_worded_to_stand_by_itself(keys, result, shown, capsys):
+    assert shown in brief(alone(keys, result), capsys)
+
+
+def test_a_bound_that_is_exact_once_mended_is_not_compared_with_itself():
+    result = Result("refuted", repair=Repair("a divisor", "printed", "a/b + 1 <= a/b + 1"))
+    letter = letters.markdown(alone("printed = 'a/b + 1 <= a + 1'", result))
+    assert "Printed (right side)" in letter and letter.count(r"\leq") == 1
+
+
+def test_a_skipped_part_says_why(capsys):
+    parts = (Part("the field vanishes", "refuted"), Part("it is a saddle", "unchecked"))
+    terminal.print_explanation(alone("printed = 'a < 0'", Result("refuted", parts=parts)), "c")
+    assert "it is a saddle: not examined, because another part fails" in capsys.readouterr().out
+
+
+def test_every_fallen_result_is_named_before_any_is_named_twice():
+    read = paper(*(f"id = '{name}'\nprinted = 'a < 0'" for name in "pqr"))
+    findings = tuple(Finding(claim, Result("refuted")) for claim in read.claims)
+    impacts = (Impact("Lemma 1", "falls", ("p", "q")), Impact("Lemma 2", "falls", ("r",)))
+    assert list(Digest(Audit(read, findings, impacts)).numbers) == ["p", "r", "q"]
+
+
+def test_a_result_that_is_not_checked_shows_its_numerical_evidence_everywhere(tmp_path, capsys):
+    variant = "[variant.plus]\nsays = 'With the other sign'\ndefine = { G = 'a + b' }"
+    read = paper("id = 'd'\nprinted = 'a > b'", f"id = 'c'\nprinted = 'G > 0'\nalso = ['plus']\n{variant}")
+    results = (
+        Result("doubted", "return map", "No orbit returns."),
+        Result("refuted"),
+        Result("supported", "shooting", "The separatrices meet."),
+    )
+    impacts = (Impact("Theorem 1", "not checked", ("d", "c")), Impact("Lemma 2", "not checked", ()))
+    audit = Audit(read, tuple(map(Finding, read.claims, results)), impacts)
+    html.write_report([audit, audit], tmp_path)
+    index, own = ((tmp_path / name).read_text(encoding="utf-8") for name in ("index.html", "two.html"))
+    texts = [brief(audit, capsys), letters.markdown(audit), own]
+    for shown in (*texts, index):
+        assert "1 part doubted numerically (return map)" in shown
+        assert "1 part false as printed, but supported numerically (shooting) once corrected" in shown
+    for shown in texts:
+        assert "The separatrices meet." in shown and "only steps of its proof were checked" in shown

@@ -6,13 +6,15 @@ import keyword
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from verify.language import tree as t
+from verify.language.errors import FormulaError
+from verify.language.names import Vocabulary
 from verify.language.printing import text
-from verify.language.reader import FormulaError, Vocabulary, read
 from verify.report.difference import contrast
-from verify.report.numeric import numeric
 from verify.report.passages import (
     Formula,
     Passage,
@@ -40,6 +42,8 @@ _EXTENTS = {
     "generic": "It fails on a whole region of admissible values.",
     "edge": "It fails only on a boundary or in a degenerate case.",
 }
+_OPENING = re.compile(r'^"?[a-z](?=[a-z]*"? (?!in place of))')
+"""The letter to capitalise, unless it starts a symbol: Q is not q."""
 _SUBJECTS = {"printed": "", "iff": "condition", "is": "type", "define": "definition", "count": "number"}
 
 
@@ -72,6 +76,8 @@ class Reader:
 @lru_cache(maxsize=4096)
 def _read(text: str, vocabulary: Vocabulary) -> Formula | Verbatim:
     """The page and both letters ask for the same formulas."""
+    from verify.language.reader import read
+
     try:
         return Formula(read(text, vocabulary))
     except (FormulaError, RecursionError):
@@ -108,12 +114,25 @@ class Account:
         return {node.name: node.body for node in used if isinstance(node, t.Abbrev)}
 
     @property
-    def reason(self) -> str | None:
+    def grounds(self) -> Passage:
+        """The engine's reason. That for an existence claim names what cannot be satisfied."""
+        result, printed = self.result, value_of(self.assertion, "printed")
+        if self.assertion.kind == "exists" and result.verdict == "refuted" and printed:
+            return ("No admissible values satisfy ", *printed, ".")
+        return (result.reason,) if result.reason else ()
+
+    def outcome(self, part: Part) -> str:
+        if part.verdict != "unchecked":
+            return part.verdict
+        return "not examined" + ", because another part fails" * (self.result.verdict == "refuted")
+
+    @property
+    def reason(self) -> Passage:
         """Why it fails, unless the values at the witness already say so."""
         result, assertion = self.result, self.assertion
         compared = [value.label for value in result.values] == ["true", "printed"] and self.contrasts
         single = assertion.kind == "formula" and isinstance(assertion.printed, t.Rel) and not assertion.iff
-        return None if compared or (single and result.values) else result.reason
+        return () if compared or (single and result.values) else self.grounds
 
     @property
     def extent(self) -> str | None:
@@ -123,7 +142,11 @@ class Account:
     def fix(self) -> str | None:
         """The repair in words."""
         repair = self.result.repair
-        return sentence(repair.says[:1].upper() + repair.says[1:]) if repair else None
+        if repair is None:
+            return None
+        if repair.key == "is":
+            return f"In fact it is {type_in_words(repair.formula)}."
+        return sentence(_OPENING.sub(lambda start: start[0].upper(), repair.says))
 
     @cached_property
     def contrasts(self) -> list[Contrast]:
@@ -180,7 +203,7 @@ class Account:
                 # Read again, both have the same abbreviations, even under a variant that redefines some.
                 again = self._read(text(old))
                 first, second = contrast(again.node if isinstance(again, Formula) else old, new)
-                return Contrast(subject, (first,), (second,))
+                return _uncircled(subject, first, second)
         return Contrast(subject, printed, (correct,))
 
     @cached_property
@@ -204,7 +227,7 @@ class Account:
         return Witness(
             subject,
             joined(assigned(*pair) for pair in point.items()),
-            tuple((self._label(value.label), (_number(value),)) for value in values),
+            tuple((self._label(value.label), (number(value),)) for value in values),
         )
 
     def _label(self, label: str) -> Passage:
@@ -226,19 +249,40 @@ class Account:
         return ", ".join(f"{name} {value:.6g}" for name, value in self.result.measured.items())
 
 
+def _uncircled(subject: str, printed: Formula, correct: Formula) -> Contrast:
+    """A bound that is exact once mended would read "x <= x", so only the side that changes is shown."""
+    match printed.node, correct.node:
+        case t.Rel() as old, t.Rel() as new if text(new.left) == text(new.right):
+            for side, kept in (("right", "left"), ("left", "right")):
+                if text(getattr(old, kept)) == text(getattr(new, kept)):
+                    before, after = (replace(f, node=getattr(f.node, side)) for f in (printed, correct))
+                    return Contrast(f"{subject} {side} side".strip(), (before,), (after,))
+    return Contrast(subject, (printed,), (correct,))
+
+
 def _exactly(name: str, value: t.Expr) -> Passage:
     """An irrational value comes with its decimals, so that a calculator is enough."""
     if not any(isinstance(node, t.Root | t.Call | t.Pow) for node in t.walk(value)):
         return (Formula(t.Sym(name)), f"\xa0=\xa0{text(value)}".replace("-", "−"))
+    from verify.report.numeric import numeric
+
     exact, near = Formula(t.Rel(t.Sym(name), "=", value)), numeric(value, {})
     return (exact,) if near is None else (exact, f" ≈ {near:.10g}".replace("-", "−"))
 
 
-def _number(value: Value) -> str:
+def number(value: Value) -> str:
+    """Exactly and in decimals, as far as each helps."""
     exact = value.exact
     if exact is None or len(exact) > LONGEST_EXACT:
         shown = f"≈ {value.decimal}" if "." in value.decimal else value.decimal
     else:
-        rounded = len(value.decimal.lstrip("-0.").replace(".", "")) >= 8
-        shown = exact if exact == value.decimal else f"{exact} {'≈' if rounded else '='} {value.decimal}"
+        sign = "=" if _equal(exact, value.decimal) else "≈"
+        shown = exact if exact == value.decimal else f"{exact} {sign} {value.decimal}"
     return shown.replace("-", "−")
+
+
+def _equal(exact: str, decimal: str) -> bool:
+    try:
+        return Fraction(exact) == Decimal(decimal)
+    except (ValueError, ArithmeticError):
+        return False

@@ -11,7 +11,8 @@ from verify.language.tree import Abbrev, walk
 from verify.report import escaping
 from verify.report.account import Account, Reader
 from verify.report.passages import Formula, Passage, assignments, equations, joined, render, sentence, width
-from verify.report.summary import ASIDES, CAVEAT, GRAVITIES, Digest, Family, byline, place
+from verify.report.standing import in_words
+from verify.report.summary import ASIDES, CAVEAT, GRAVITIES, Digest, Family, byline, place, under_variant
 from verify.resources import folder
 from verify.results import Audit
 
@@ -89,6 +90,10 @@ def _body(audit: Audit, notation: _Notation) -> str:
         )
         if (impacts := digest.standing(standing))
     ]
+    standings += [
+        notation.line.format("Not settled", write(f"{impact.name}: {in_words(digest, impact)}"))
+        for impact in digest.standing("not checked")
+    ]
     lines += [notation.heading.format("Lemmas and theorems"), *standings] if standings else []
     sections = [
         (title, "", [f for f in digest.errata if f.gravity == k]) for k, title in enumerate(GRAVITIES)
@@ -127,7 +132,8 @@ def _entries(digest: Digest, family: Family, account: Account) -> Iterator[tuple
         values = joined((*name, ": ", *value) for name, value in witness.values)
         yield "Counterexample", joined(filter(None, (witness.point, values)), "; ")
     for says, twin in digest.variants(family.root):
-        yield "Variant", f"{says.rstrip('.')}: {twin.result.verdict}."
+        yield "Variant", f"{says.rstrip('.')}: {under_variant(family.root, twin)}."
     yield "Note", account.claim.note
-    yield "Affects", ", ".join(impact.name for impact in (*family.overturns, *family.touches))
+    yield "Invalidates", ", ".join(impact.name for impact in family.overturns)
+    yield "Affects", ", ".join(impact.name for impact in family.touches)
     yield "Carried into", "; ".join(dict.fromkeys(map(place, family.heirs)))

@@ -100,7 +100,17 @@ class Digest:
             for root in roots:
                 heirs.setdefault(root, []).append(self.findings[name])
         found = [self._family(root, heirs.get(root.claim.id, [])) for root in self.of(of)]
-        return sorted(found, key=lambda f: (f.gravity, -len(f.overturns), -len(f.heirs)))
+        found.sort(key=lambda f: (f.gravity, -len(f.overturns), -len(f.heirs)))
+        # Every result that falls is named once before any is named twice.
+        named: set[str] = set()
+        first, rest = [], []
+        for family in found:
+            if fresh := {impact.name for impact in family.overturns} - named:
+                named |= fresh
+                first.append(family)
+            else:
+                rest.append(family)
+        return first + rest
 
     def _family(self, root: Finding, heirs: list[Finding]) -> Family:
         names = {finding.claim.id for finding in (root, *heirs)}
@@ -197,6 +207,11 @@ def place(finding: Finding) -> str:
     claim = finding.claim
     lines = f"line{'s' * (len(claim.lines) > 1)} {', '.join(map(str, claim.lines))}" if claim.lines else ""
     return ", ".join(filter(None, [claim.where or claim.id, lines]))
+
+
+def under_variant(finding: Finding, twin: Finding) -> str:
+    """The verdict on a claim's variant, said after the claim's own."""
+    return "still " * (twin.result.verdict == finding.result.verdict) + twin.result.verdict
 
 
 def _own_class(finding: Finding) -> str:

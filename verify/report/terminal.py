@@ -10,14 +10,18 @@ from rich.console import Console
 from rich.text import Text
 
 from verify.language.printing import text
-from verify.report.account import Account, Reader
+from verify.report.account import Account, Reader, number
+from verify.report.corrections import corrections, listed_rows
 from verify.report.escaping import plain
-from verify.report.passages import Passage, assignments, equations, render, statement
+from verify.report.passages import Passage, assignments, equations, render, sentence
+from verify.report.standing import in_words
 from verify.report.summary import CAVEAT, Digest, counted, place
-from verify.results import Audit, Finding
+from verify.results import Audit
 
 WIDEST = 120
 LABEL_WIDTH = 13
+LONGEST_BRIEF = 240
+"""Characters. A longer correction is left to `errata explain`."""
 _STYLES = {
     "proved": "green",
     "supported": "green",
@@ -28,7 +32,7 @@ _STYLES = {
 
 
 def _words(passage: Passage | str) -> str:
-    return render(passage, str, lambda formula: text(formula.node), str).replace("−", "-")
+    return render(passage, str, lambda formula: listed_rows(text(formula.node)), str).replace("−", "-")
 
 
 class _Screen:
@@ -37,13 +41,12 @@ class _Screen:
         self._width = max(40, min(self._console.width, WIDEST))
         self._text = Text()
 
-    def line(self, words: str = "", style: str = "", *, lead: str = "", brief: bool = False) -> None:
-        """`words` after `lead`, wrapped under themselves; if `brief`, cut to one line."""
-        words, room = plain(words), max(20, self._width - len(lead))
-        if brief:
-            lines = [words if len(words) <= room else words[: room - 3] + "..."]
-        else:
-            lines = textwrap.wrap(words, room, break_long_words=False, break_on_hyphens=False) or [""]
+    def line(self, words: str = "", style: str = "", *, lead: str = "") -> None:
+        """`words` after `lead`, wrapped under themselves. Nothing is ever cut."""
+        room = max(20, self._width - len(lead))
+        words = "\xa0".join(map(plain, words.split("\xa0")))  # `a = 1` stays on one line
+        lines = textwrap.wrap(words, room, break_long_words=False, break_on_hyphens=False) or [""]
+        lines = [line.replace("\xa0", " ") for line in lines]
         self._text.append(lead, "dim").append(f"\n{' ' * len(lead)}".join(lines), style).append("\n")
 
     def whole(self, words: str, style: str = "") -> None:
@@ -87,7 +90,7 @@ def print_audits(audits: Sequence[Audit]) -> None:
 
 
 def _paper(screen: _Screen, digest: Digest) -> None:
-    audit = digest.audit
+    audit, reader = digest.audit, Reader(digest.audit)
     screen.line(f"{audit.paper.title} ({audit.paper.path.name})", "bold")
     screen.line(f"{counted(len(audit.findings), 'claim', 'claims')}: {', '.join(digest.tally()) or 'none'}")
     for standing, style in (("falls", "bold red"), ("stands once corrected", "yellow")):
@@ -95,17 +98,19 @@ def _paper(screen: _Screen, digest: Digest) -> None:
             screen.line(
                 ", ".join(impact.name for impact in impacts), style, lead=f"{standing.capitalize()}: "
             )
+    for impact in digest.standing("not checked"):
+        screen.line(f"{impact.name}: {in_words(digest, impact)}", lead="Not checked: ")
     for heading, name in (
         ("Errata, gravest first", "errata"),
         ("Check against the PDF", "check_against_pdf"),
     ):
         if families := digest.families(name):
             screen.heading(heading)
-        for number, family in enumerate(families, 1):
-            _brief(screen, family.root, f"{number:>3}. " if name == "errata" else "   - ")
+        for rank, family in enumerate(families, 1):
+            _brief(screen, Account(family.root, reader), f"{rank:>3}. " if name == "errata" else "   - ")
             if family.heirs:
                 heirs = ", ".join(heir.claim.id for heir in family.heirs)
-                screen.line(heirs, lead=f"     inherited by {len(family.heirs)}: ", brief=True)
+                screen.line(f"inherited by {len(family.heirs)}: {heirs}", "dim", lead="     ")
     others = digest.of("edge_cases", "doubted", "vacuous", "undecided")
     others += [
         f
@@ -115,7 +120,7 @@ def _paper(screen: _Screen, digest: Digest) -> None:
     if others:
         screen.heading("Other findings")
     for finding in others:
-        _brief(screen, finding, "   - ", digest.label(finding))
+        _brief(screen, Account(finding, reader), "   - ", digest.label(finding))
     warned = [(f.claim.id, warning) for f in audit.findings for warning in f.result.warnings]
     if warned:
         screen.heading("Warnings")
@@ -123,26 +128,34 @@ def _paper(screen: _Screen, digest: Digest) -> None:
         screen.line(f"{name}: {warning}", "yellow", lead="   - ")
 
 
-def _brief(screen: _Screen, finding: Finding, lead: str, label: str = "") -> None:
-    """A known finding gets its fix in one line; a new one gets its whole fix and its witness."""
-    claim, result, known = finding.claim, finding.result, finding.expected
+def _brief(screen: _Screen, account: Account, lead: str, label: str = "") -> None:
+    """What is claimed, and its fix or else why it fails. A known aside gets only its title."""
+    finding, result = account.finding, account.result
+    claim, known = finding.claim, finding.expected
+
+    def entry(name: str, value: Passage | str | None) -> None:
+        if value:
+            screen.line(_words(value), lead=f"     {name}: ".ljust(14))
+
     where = f" ({place(finding)})" if claim.where else ""
-    title = f"{claim.id}{where}{': ' * bool(label)}{label}"
-    screen.line(title, "" if known else "bold red", lead=lead, brief=known)
+    screen.line(f"{claim.id}{where}{': ' * bool(label)}{label}", "" if known else "bold red", lead=lead)
     if known and label:
         return
-    if repair := result.repair:
-        screen.line(repair.says, lead="     repair: ", brief=known)
-        if repair.key in ("printed", "define", "to"):
-            screen.line(repair.formula, lead="     correct: ", brief=known)
-    elif result.correction:
-        screen.line(result.correction, lead="     correct: ", brief=known)
-    elif claim.kind == "formula" and result.verdict == "refuted":
-        screen.line(_words(statement(claim.assertion)), lead="     false: ", brief=known)
-    elif result.reason:
-        screen.line(result.reason, lead="     ", brief=known)
-    if result.witness and not known:
-        screen.line(", ".join(map(" = ".join, result.witness.items())), lead="     witness: ")
+    entry("claim", sentence(claim.says))
+    entry("repair", account.fix)
+    correct = corrections(finding)
+    for formula in correct:
+        long = f"a formula of {len(formula):,} characters, which errata explain shows"
+        entry("correct", formula if len(formula) <= LONGEST_BRIEF else long)
+    mended = result.repair or correct
+    if not mended:
+        if claim.kind == "formula" and result.verdict == "refuted":
+            entry("false", account.statement)
+        entry("reason", account.reason)
+    if not (mended and known):
+        point = ", ".join(f"{name}\xa0=\xa0{value}" for name, value in (result.witness or {}).items())
+        values = ", ".join(f"{value.label}: {number(value)}" for value in result.values)
+        entry("witness", "; ".join(filter(None, (point, values))))
 
 
 def print_explanation(audit: Audit, claim_id: str) -> None:
@@ -178,7 +191,7 @@ def print_explanation(audit: Audit, claim_id: str) -> None:
 
 def _grounds(screen: _Screen, account: Account) -> None:
     result = account.result
-    screen.field("Reason", result.reason)
+    screen.field("Reason", account.grounds)
     for contrast in account.contrasts:
         subject = (f"{contrast.subject}: ",) if contrast.subject else ()
         screen.field("Printed", subject + contrast.printed, "red")
@@ -192,9 +205,9 @@ def _grounds(screen: _Screen, account: Account) -> None:
     screen.field("Method", account.method)
     screen.field("Measured", account.measured)
     for part in result.parts if len(result.parts) > 1 else ():
-        screen.field("Part", f"{part.label}: {part.verdict}", _STYLES.get(part.verdict, ""))
-    for number, step in enumerate(result.steps, 1):
-        screen.field(f"Step {number}", step.text)
+        screen.field("Part", f"{part.label}: {account.outcome(part)}", _STYLES.get(part.verdict, ""))
+    for count, step in enumerate(result.steps, 1):
+        screen.field(f"Step {count}", step.text)
         rows = [list(map(plain, row)) for row in step.table]
         widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
         for row in rows:
