@@ -147,3 +147,14 @@ def test_what_fails_everywhere_is_shown_at_a_caption_that_it_admits():
     )
     assert not low.refutes and not low.sketch.marked
     assert [f.claim.id for f in high.refutes] == ["c2", "c0"] and high.sketch.marked == ((3, 0), (0, 0))
+
+
+def test_portraits_are_drawn_by_this_copy_of_the_package_and_not_by_another_on_the_path(
+    tmp_path, monkeypatch
+):
+    (tmp_path / "verify").mkdir()
+    (tmp_path / "verify" / "__init__.py").touch()
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    html.write_report([audit_of((AT + "given = ['a = 2', 'b = 1']", Result("doubted")))], tmp_path / "out")
+    assert len(list((tmp_path / "out").rglob("*.svg"))) == 1
+    assert b"Doubted here" in contents(tmp_path / "out")["index.html"]

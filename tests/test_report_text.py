@@ -296,3 +296,27 @@ def test_a_result_that_is_not_checked_shows_its_numerical_evidence_everywhere(tm
         assert "1 part false as printed, but supported numerically (shooting) once corrected" in shown
     for shown in texts:
         assert "The separatrices meet." in shown and "only steps of its proof were checked" in shown
+
+
+def test_a_result_is_shown_to_fall_by_what_is_printed_and_not_by_a_reconstruction():
+    impact = Impact("Theorem 1", "falls", ("damaged", "edge", "slip"))
+    assert [f.claim.id for f in Digest(sample()).failing(impact)] == ["slip", "edge", "damaged"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "extent"),
+    [
+        ("printed = 'a < b'\ngiven = ['a = 2']", "on a whole region"),
+        ("printed = 'a < b'\ngiven = ['a = 2', 'b = 1']", "at the given values"),
+        ("kind = 'exists'\nprinted = 'a < 0'", "at all admissible values"),
+    ],
+)
+def test_the_extent_suits_the_claim(keys, extent, capsys):
+    terminal.print_explanation(alone(keys, Result("refuted", extent="generic")), "c")
+    assert f"It fails {extent}" in capsys.readouterr().out
+
+
+def test_a_letter_has_a_counterexample_to_each_direction():
+    parts = (Part("if", "refuted", witness={"a": "3"}), Part("only if", "refuted", witness={"a": "1/2"}))
+    letter = letters.markdown(alone("printed = 'a < 1'\niff = 'a > 2'", Result("refuted", parts=parts)))
+    assert "Counterexample (if)" in letter and "Counterexample (only if)" in letter

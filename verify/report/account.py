@@ -136,6 +136,15 @@ class Account:
 
     @property
     def extent(self) -> str | None:
+        assertion = self.assertion
+        if self.result.extent == "generic":
+            if assertion.kind in ("exists", "connection"):
+                return "It fails at all admissible values."
+            equations = [link for link in assertion.given if isinstance(link, t.Rel) and link.op == "="]
+            fixed = {e.left.name for e in equations if isinstance(e.left, t.Sym) and not t.symbols(e.right)}
+            states = assertion.system.variables if assertion.system else ()
+            if fixed and all(name in fixed or name in states for name, _ in assertion.signs):
+                return "It fails at the given values."
         return _EXTENTS.get(self.result.extent or "")
 
     @property
@@ -246,7 +255,7 @@ class Account:
 
     @property
     def measured(self) -> str:
-        return ", ".join(f"{name} {value:.6g}" for name, value in self.result.measured.items())
+        return ", ".join(f"{name} = {value:.6g}" for name, value in self.result.measured.items())
 
 
 def _uncircled(subject: str, printed: Formula, correct: Formula) -> Contrast:

@@ -30,9 +30,16 @@ from verify.runner.process import environment
 from verify.runner.worker import private_streams
 
 SECONDS = 45.0
-_SERVE = (
-    "import sys; sys.path += sys.argv[2:]; from verify.report.easel import serve; serve(float(sys.argv[1]))"
-)
+# The package is loaded from the caller's own copy, whatever other copy is installed.
+_SERVE = """\
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location("verify", sys.argv[2])
+sys.modules["verify"] = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(sys.modules["verify"])
+sys.path += sys.argv[3:]
+from verify.report.easel import serve
+serve(float(sys.argv[1]))
+"""
 
 
 @dataclass(frozen=True)
@@ -101,7 +108,7 @@ class _Painter:
     def _start(self) -> subprocess.Popen[bytes]:
         home = str(Path(verify.__file__).resolve().parents[1])
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", _SERVE, str(self._seconds), home],
+            [sys.executable, "-P", "-c", _SERVE, str(self._seconds), verify.__file__, home],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=None if os.environ.get("ERRATA_DEBUG") else subprocess.DEVNULL,

@@ -128,9 +128,10 @@ def _entries(digest: Digest, family: Family, account: Account) -> Iterator[tuple
         yield f"Printed{subject}", contrast.printed
         yield "Should read", contrast.correct
     yield "Repair", account.fix
-    for witness in account.witnesses[:1]:
+    for witness in account.witnesses[: 2 if account.assertion.iff else 1]:
         values = joined((*name, ": ", *value) for name, value in witness.values)
-        yield "Counterexample", joined(filter(None, (witness.point, values)), "; ")
+        label = f"Counterexample ({witness.subject})" if witness.subject else "Counterexample"
+        yield label, joined(filter(None, (witness.point, values)), "; ")
     for says, twin in digest.variants(family.root):
         yield "Variant", f"{says.rstrip('.')}: {under_variant(family.root, twin)}."
     yield "Note", account.claim.note

@@ -12,7 +12,7 @@ from verify.language.printing import text
 from verify.report.escaping import plain
 from verify.report.passages import Formula, Passage, render, width
 
-PAGE_WIDTH, SCROLL_WIDTH = 52, 200
+PAGE_WIDTH, SCROLL_WIDTH = 52, 80
 """In glyphs. What cannot be broken to fit a page scrolls on screen and is printed as text, which wraps."""
 
 

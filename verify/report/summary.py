@@ -38,7 +38,7 @@ ASIDES = {
 """The findings that are not errata: each class's heading, and what it means."""
 
 CAVEAT = (
-    "What was checked is a transcription of the paper. "
+    "What was checked is a transcription of the paper, and line numbers refer to it. "
     "Compare each finding with the published text before relying on it."
 )
 
@@ -150,9 +150,9 @@ class Digest:
         return [self.findings[name] for name in impact.claims if name in self.findings]
 
     def failing(self, impact: Impact) -> list[Finding]:
-        """The refuted parts of its statement, edge cases last."""
+        """The refuted parts of its statement, edge cases and reconstructions last."""
         failed = [finding for finding in self.stating(impact) if finding.result.verdict == "refuted"]
-        return sorted(failed, key=lambda finding: finding.result.extent == "edge")
+        return sorted(failed, key=lambda f: (f.claim.reading == "reconstructed", f.result.extent == "edge"))
 
     def label(self, finding: Finding) -> str:
         """The verdict as a referee should read it."""

@@ -181,7 +181,7 @@ def print_explanation(audit: Audit, claim_id: str) -> None:
     _grounds(screen, account)
     for cause in finding.cause:
         how = "confirmed by recomputing" if finding.cause_confirmed else "not confirmed by recomputing"
-        screen.field("Inherits", f"{cause} ({how})")
+        screen.field("Inherits" if finding.cause_confirmed else "Rests on", f"{cause} ({how})")
     screen.field("Uses", ", ".join(claim.uses))
     screen.field("Note", claim.note)
     if result.verdict == "refuted":
@@ -191,7 +191,7 @@ def print_explanation(audit: Audit, claim_id: str) -> None:
 
 def _grounds(screen: _Screen, account: Account) -> None:
     result = account.result
-    screen.field("Reason", account.grounds)
+    screen.field("Reason", account.reason)
     for contrast in account.contrasts:
         subject = (f"{contrast.subject}: ",) if contrast.subject else ()
         screen.field("Printed", subject + contrast.printed, "red")
