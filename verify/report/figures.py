@@ -64,16 +64,15 @@ def figures(audit: Audit) -> list[Figure]:
             points.setdefault(add(finding, sketch, given), point)
         elif refuted:
             everywhere.append(finding)
-    # What fails at all values is shown in a portrait that there is anyway: a caption's, or else a cause's.
+    # What fails at all values shares a portrait: the first caption's, or else the last premise's.
     for finding in everywhere:
         assertion = finding.claim.assertion
         assert assertion.system is not None
-        drawn = sorted(
-            (sketch for sketch in points if sketch.system == assertion.system),
-            key=lambda s: (
-                not found[s].given_by,
-                all(f.claim.id not in finding.cause for f in found[s].refutes),
-            ),
+        premises = (*finding.cause, *finding.claim.uses)
+        own = [sketch for sketch in points if sketch.system == assertion.system]
+        drawn = [sketch for sketch in own if found[sketch].given_by]
+        drawn += sorted(
+            reversed(own), key=lambda s: all(f.claim.id not in premises for f in found[s].refutes)
         )
         fitting = (sketch_at(assertion, points[s]) for s in drawn if _admits(assertion, points[s]))
         add(finding, next(fitting, None) or Sketch(assertion.system, (), (), assertion), given=False)
