@@ -68,12 +68,11 @@ def figures(audit: Audit) -> list[Figure]:
     for finding in everywhere:
         assertion = finding.claim.assertion
         assert assertion.system is not None
-        premises = (*finding.cause, *finding.claim.uses)
+        variant = f"@{finding.claim.variant}" if finding.claim.variant else ""
+        premises = (*finding.cause, *(used + variant for used in finding.claim.uses))
         own = [sketch for sketch in points if sketch.system == assertion.system]
         drawn = [sketch for sketch in own if found[sketch].given_by]
-        drawn += sorted(
-            reversed(own), key=lambda s: all(f.claim.id not in premises for f in found[s].refutes)
-        )
+        drawn += sorted(own[::-1], key=lambda s: all(f.claim.id not in premises for f in found[s].refutes))
         fitting = (sketch_at(assertion, points[s]) for s in drawn if _admits(assertion, points[s]))
         add(finding, next(fitting, None) or Sketch(assertion.system, (), (), assertion), given=False)
     return sorted(found.values(), key=lambda figure: not figure.given_by)
