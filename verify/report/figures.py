@@ -72,7 +72,8 @@ def figures(audit: Audit) -> list[Figure]:
         premises = (*finding.cause, *(used + variant for used in finding.claim.uses))
         own = [sketch for sketch in points if sketch.system == assertion.system]
         drawn = [sketch for sketch in own if found[sketch].given_by]
-        drawn += sorted(own[::-1], key=lambda s: all(f.claim.id not in premises for f in found[s].refutes))
+        own.reverse()
+        drawn += sorted(own, key=lambda s: all(f.claim.id not in premises for f in found[s].refutes))
         fitting = (sketch_at(assertion, points[s]) for s in drawn if _admits(assertion, points[s]))
         add(finding, next(fitting, None) or Sketch(assertion.system, (), (), assertion), given=False)
     return sorted(found.values(), key=lambda figure: not figure.given_by)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +21,6 @@ def write_report(audits: Sequence[Audit], folder: Path, jobs: int = 1, cache: Pa
     """
     for address, content in _files(audits, jobs, Shelf(cache)).items():
         path = folder / address
-        with suppress(OSError):
-            if path.is_file() and path.read_bytes() == content.encode():
-                continue
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content)
 
