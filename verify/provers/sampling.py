@@ -69,10 +69,11 @@ class Sampler:
             for scope in [*islice(scopes, 6)] or [self.scope]:
                 for case, _ in islice(explore(scope, lambda case: None, self.effort), 3):
                     problem = Problem(case.state, case.renamings())
-                    outcomes = (problem.attack(level, self.effort) for level in range(3))
+                    levels = range(1 if self._anchors else 3)  # a second anchor only adds variety
+                    outcomes = (problem.attack(level, self.effort) for level in levels)
                     outcome = next((o for o in outcomes if o != "unknown"), None)
                     if isinstance(outcome, Solution):
-                        self._anchors.append(Anchor(case, outcome).tidied(self.effort))
+                        self._anchors.append(Anchor(case, outcome))
         return self._anchors
 
     def point(self, vector: Sequence[Fraction], turn: int) -> Found | None:

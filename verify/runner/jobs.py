@@ -12,7 +12,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 from verify.audit.model import Assertion
 from verify.results import Result
 
-EXAMINE_SECONDS = 10.0
+EXAMINE_SECONDS = 20.0
 
 
 @dataclass(frozen=True)

@@ -134,6 +134,9 @@ def environment() -> dict[str, str]:
     return inherited | {
         **dict.fromkeys(threads, "1"),
         "PYTHONHASHSEED": "0",
+        # Each call to Z3 takes and frees megabytes; glibc would hand them back and fault them in again.
+        "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
+        "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
         "PYTHONPATH": os.pathsep.join(_elsewhere(os.environ.get("PYTHONPATH", "").split(os.pathsep))),
         "HYPOTHESIS_STORAGE_DIRECTORY": os.devnull,  # or it leaves a folder wherever the user stands
     }

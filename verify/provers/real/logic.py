@@ -147,6 +147,34 @@ def product_sign(odd: Iterable[Factor], even: Iterable[Factor], mask: int) -> Fo
     return every([*(Atom((f,), NONZERO) for f in even), core])
 
 
+_FACTORED: dict[tuple[str, int, int | None], tuple[Any, list[tuple[str, Poly, int]]]] = {}
+"""Every case has a ring of its own, and the cases of a paper meet the same polynomials again and again."""
+MAX_FACTORED = 30_000
+
+
+def _factored(
+    poly: Poly, name: str, size: int, prime_in: int | None
+) -> tuple[Any, list[tuple[str, Poly, int]]]:
+    key = (name, size, prime_in)
+    if key not in _FACTORED:
+        if len(_FACTORED) > MAX_FACTORED:
+            _FACTORED.clear()
+        constant, parts = poly.factor() if prime_in is None else _split_off(poly, prime_in)
+        named = ((name if part == poly else str(part), part, int(k)) for part, k in parts)
+        _FACTORED[key] = constant, sorted(named, key=lambda item: item[0])
+    return _FACTORED[key]
+
+
+def _split_off(poly: Poly, x: int) -> tuple[Any, list[tuple[Poly, int]]]:
+    constant, coarse = poly.factor_squarefree()
+    parts = []
+    for part, k in coarse:
+        scale, fine = (1, [(part, 1)]) if part.degrees()[x] else part.factor()
+        constant *= scale**k
+        parts += [(p, j * k) for p, j in fine]
+    return constant, parts
+
+
 class Ring:
     """Polynomials over the rationals in variables x0, x1, ..."""
 
@@ -159,12 +187,14 @@ class Ring:
         self._factors: dict[str, Factor] = {}
         self._factored: dict[str, tuple[Any, list[tuple[Factor, int]]]] = {}
 
-    def factor(self, poly: Poly) -> tuple[Any, list[tuple[Factor, int]]]:
-        """A rational constant, and the irreducible factors with their multiplicities."""
+    def factor(self, poly: Poly, prime_in: int | None = None) -> tuple[Any, list[tuple[Factor, int]]]:
+        """A rational constant, and the irreducible factors with their multiplicities.
+
+        `prime_in` is a variable that only one factor is known to hold, which saves most of the work.
+        """
         key = str(poly)
         if key not in self._factored:
-            constant, parts = poly.factor()
-            named = sorted(((str(p), p, int(k)) for p, k in parts), key=lambda item: item[0])
+            constant, named = _factored(poly, key, self.size, prime_in)
             for name, part, _ in named:
                 if name not in self._factors:
                     self._factors[name] = Factor(part, len(self._factors))

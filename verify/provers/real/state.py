@@ -183,6 +183,8 @@ class State:
             if not factor.degrees[x]:
                 return (factor.poly,)
             cleared = self.ring.substituted(factor.poly, x, top, bottom)
+            if len(cleared) > 30 and max(top.degrees()[x], bottom.degrees()[x]) == 1:
+                self.ring.factor(cleared, prime_in=x)  # a Moebius map keeps a polynomial irreducible
             return (cleared, bottom) if factor.degrees[x] % 2 else (cleared,)
 
         move = Move(tactic, self, x, (top, bottom))
