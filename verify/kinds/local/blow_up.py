@@ -22,7 +22,7 @@ from verify.obligations import Unsupported
 
 MAX_DEPTH = 7
 _FAN = " for a range of c > 0"
-_NOT_ISOLATED = "the equilibrium is not isolated"
+_NOT_ISOLATED = Unclear("the equilibrium is not isolated", hides=False, rests=True)
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Chart:
         """The curves y = c x^slope, for all c > 0: the exceptional divisor of one blow-up."""
         face = self.face(slope, self.p, self.q)
         if not face:
-            return [Unclear(_NOT_ISOLATED, hides=False)]
+            return [_NOT_ISOLATED]
         across = self._live([(term.j, term.across(slope)) for term in face])
         try:
             if not across:
@@ -121,7 +121,7 @@ class Chart:
             if following is None:
                 return tour + self._last(vertex, last)
             tour += self.along(slope := following)
-        return [Unclear(_NOT_ISOLATED, hides=False)]
+        return [_NOT_ISOLATED]
 
     def _live(self, powers: Powers) -> Powers:
         return [(j, c) for j, c in powers if not self.oracle.zero(c)]
@@ -228,7 +228,7 @@ class Chart:
         if oracle.sign(vertex.j) < 0:
             return [*tour, Unclear("solutions through an axis are not unique", hides=False)]
         if oracle.sign(vertex.j) > 0 or not sense:
-            return [*tour, Unclear(_NOT_ISOLATED, hides=False)]
+            return [*tour, _NOT_ISOLATED]
         return [*tour, Ray(sense, self.seam, self._axis())]
 
     def _axis(self, how: str = "") -> str:

@@ -35,6 +35,8 @@ class Unclear:
 
     why: str
     hides: bool
+    rests: bool = False
+    """Whether it is a curve of equilibria, so that the point neither attracts nor repels."""
 
 
 Tour = list[Ray | Turn | Unclear]
@@ -90,7 +92,7 @@ class Picture:
         """Whether the point is asymptotically stable, in forward (IN) or backward (OUT) time."""
         if self.drift is not None:
             return self.drift == sense
-        if any(ray.sense != sense for ray in self.rays):
+        if any(ray.sense != sense for ray in self.rays) or any(place.rests for place in self.unclear):
             return False
         return True if self.rays and not self.unclear and sense not in self._crossings else None
 
@@ -155,6 +157,8 @@ class Picture:
             sentences.append(f"Nearby orbits {fates.get(self.drift, 'go round the point')}.")
         elif self.drift:
             sentences.append(f"The point {'attracts' if self.drift == IN else 'repels'} all nearby orbits.")
+        if any(place.rests for place in self.unclear):
+            sentences.append("A curve of equilibria runs into the point.")
         for sense, verb in ((IN, "arrive"), (OUT, "leave")):
             places = list(dict.fromkeys(ray.where for ray in self.rays if ray.sense == sense and ray.where))
             if places:
