@@ -31,7 +31,6 @@ from verify.language.tree import (
     Not,
     Or,
     Pow,
-    Rel,
     RootCount,
     Statement,
     Subs,
@@ -106,7 +105,7 @@ class Census:
     def _has(self, branch: Branch, counts: tuple[int, ...], among: Statement = TRUE) -> Statement:
         inside = substitute(And((*self.locus.region, among)), dict(branch.values))
         # A solved variable needs a value even if the region leaves it free.
-        valued = (Rel(value, "=", value) for _, value in branch.values if not isinstance(value, Sym))
+        valued = (Defined(value) for _, value in branch.values if not isinstance(value, Sym))
         equations = replace(branch, values=(), equations=branch.equations[1:])
         within = And(tuple(conjuncts(inside, *equations.parts, *valued)))
         if branch.free:
