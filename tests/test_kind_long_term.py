@@ -25,6 +25,8 @@ def claim(system, keys):
         ("rosenzweig-bounded", "proved", "dissipation", "y + k*x decreases"),
         ("rosenzweig-coexistence", "proved", "Dulac", "no cycle"),
         ("seir-endemic", "proved", "LaSalle", "arithmetic and geometric means"),
+        ("sirs-endemic", "proved", "global attractor", "Every compact invariant set has S + I + R ="),
+        ("seir-invades-together", "proved", "average Lyapunov", "feed one another"),
         ("chain-permanent", "proved", "average Lyapunov", "z"),
         ("mutualism-unbounded", "refuted", "invariant region", "x*y has a positive rate"),
         ("bistable-not-permanent", "refuted", "stable manifold", "rate per head"),
@@ -82,6 +84,15 @@ def test_the_grounds_name_a_theorem_and_its_ingredients(name, verdict, theorem, 
             "at = ['1', '0']\nregion = ['x = 0', 'y != 1', 'y != 2']",
             id="every orbit leaves the region at once",
         ),
+        pytest.param(
+            "x = '1 - x - 9x y^2'\ny = '9x y^2 - y'", "at = ['1', '0']", id="a backward bifurcation"
+        ),
+        pytest.param("x = 'x(y - x)(1 + y^2)'\ny = 'y(y - 2x)'", "at = ['0', '0']", id="an axis escapes"),
+        pytest.param(
+            "x = 'x(1 - x/4) - xy/(1 + x)'\ny = 'y(x/(1 + x) - 1/2)'",
+            "at = ['1', '3/2']",
+            id="permanent with a cycle",
+        ),
     ],
 )
 def test_no_proof_is_offered_for_a_false_global_stability(system, keys):
@@ -102,6 +113,11 @@ def test_no_proof_is_offered_for_a_false_global_stability(system, keys):
 )
 def test_misleading_orbits_give_no_verdict(system, keys):
     assert judge(claim(system, keys), samples=0).verdict == "undecided"
+
+
+def test_variables_that_do_not_feed_each_other_do_not_invade_together():
+    system = "x = 'x(1 - x) + y'\ny = '-y'"
+    assert list(argue(claim(system, "kind = 'permanent'")).routes()) == []
 
 
 def test_no_proof_is_sought_for_a_point_that_is_no_equilibrium(monkeypatch):

@@ -8,48 +8,36 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
 from verify.audit.model import Assertion
 from verify.kinds import matrices, specimens
 from verify.kinds.common import Site, along, need, scope_of, total
+from verify.kinds.energy import energy
 from verify.kinds.local import approach
 from verify.kinds.loops import States
 from verify.kinds.orbital import divergence
 from verify.kinds.specimens import Specimen, spelled
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
-from verify.language.singular import bases, singular
+from verify.language.singular import bases
 from verify.language.tree import (
     ONE,
-    ZERO,
     And,
-    Call,
-    Div,
     Expr,
     Not,
-    Num,
     Operator,
     Or,
-    Pow,
     Rel,
     Statement,
     Sym,
-    substitute,
-    symbols,
-    walk,
 )
 from verify.obligations import Argument, Obligation, Observation, Proof, Route, Scope, Unsupported
 from verify.provers import identity
 from verify.provers.decide import decide
 from verify.provers.effort import Effort
-from verify.provers.normal import declared_only, factored
 from verify.results import Step
-
-_BOOLE = [Fraction(weight, 90) for weight in (7, 32, 12, 32, 7)]
-"""Weights that give the mean of a polynomial of degree up to 5 from five equally spaced values."""
 
 
 def connection(claim: Assertion) -> Argument:
@@ -235,12 +223,7 @@ class _Ends:
         variables = [Sym(x) for x in system.variables]
         for size in sorted({1, 2, len(variables)}):
             yield from map(total, combinations(variables, size))
-        if self.planar and not any(map(singular, system.field)):
-            (x, y), (f, g) = system.variables, system.field
-            energy = _integral(f, y) - _integral(substitute(g, {y: ZERO}), x)
-            tidy = factored(energy, declared_only(self.states.scope, energy), 1, expand=True)
-            if tidy is not None and _polynomial(tidy, system.variables):
-                yield tidy
+        yield from filter(None, [energy(system, self.states.scope)])
 
     def _no_loop(self) -> Iterator[Route]:
         region, site = self.states, self.source
@@ -264,16 +247,3 @@ class _Ends:
                 yield Route("the Bendixson-Dulac criterion", (inside, *needs), reason=reason)
         reason = f"Every equilibrium in {region.name} is a saddle, but a loop would enclose one that is not."
         yield Route("index theory", (inside, *region.only_saddles()), reason=reason)
-
-
-def _integral(integrand: Expr, x: str) -> Expr:
-    """From 0 to x. It is exact only for low degrees, which is enough for a guess that is then checked."""
-    nodes = (substitute(integrand, {x: Sym(x) * Fraction(k, 4)}) for k in range(5))
-    return Sym(x) * total(weight * value for weight, value in zip(_BOOLE, nodes, strict=True))
-
-
-def _polynomial(expr: Expr, variables: tuple[str, ...]) -> bool:
-    """Whether no variable stands in a denominator or a function, so that `expr` is continuous everywhere."""
-    inner = [n.bottom if isinstance(n, Div) else n for n in walk(expr) if isinstance(n, Div | Call)]
-    inner += [n for n in walk(expr) if isinstance(n, Pow) and not isinstance(n.exponent, Num)]
-    return not singular(expr) and symbols(*inner).isdisjoint(variables)

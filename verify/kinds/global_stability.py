@@ -12,7 +12,7 @@ from verify.kinds import specimens
 from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, along, need, primed
 from verify.kinds.invariant import Face
-from verify.kinds.longterm import lasalle, planar
+from verify.kinds.longterm import attractor, lasalle, planar
 from verify.kinds.longterm.boundary import exits, is_at, traps
 from verify.kinds.longterm.escape import escapes
 from verify.kinds.longterm.observed import Reading, described, observe
@@ -73,10 +73,15 @@ class _Search:
             if function not in tried:
                 tried.add(function)
                 yield lyapunov, self._by_function(function)
+        lemma = attractor.attraction(setting, self.point, hint)
+        yield "LaSalle's principle on the global attractor", self._outright(lemma, setting.orthant.faces)
 
     def _by_function(self, function: Expr) -> Lemma | None:
         lemma = lasalle.attraction(self.setting, self.point, function)
-        stable = lemma and self._stable_beyond(self.setting.domain.faces)
+        return self._outright(lemma, self.setting.domain.faces)
+
+    def _outright(self, lemma: Lemma | None, region: list[Face]) -> Lemma | None:
+        stable = lemma and self._stable_beyond(region)
         return lemma + stable if lemma and stable else None
 
     def _on_the_way(self) -> tuple[Expr, Scope, Scope]:

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING
 from verify.audit.model import Assertion, Point
 from verify.kinds.common import Site, along, need, total
 from verify.kinds.factors import factorise
-from verify.kinds.longterm.boundary import Orthant, exits, trap, traps
-from verify.kinds.longterm.dissipation import Dissipation
+from verify.kinds.longterm.boundary import exits, trap, traps
 from verify.kinds.longterm.escape import escapes
 from verify.kinds.longterm.lasalle import Function, volterra_integral
 from verify.kinds.longterm.observed import Reading, described, observe
-from verify.kinds.longterm.setting import Domain, Lemma, Setting, defined, sign_face, unless_proved
+from verify.kinds.longterm.persistence import permanence
+from verify.kinds.longterm.setting import Lemma, Setting, defined, unless_proved
 from verify.kinds.specimens import Specimen
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
@@ -39,7 +39,7 @@ def permanent(claim: Assertion) -> Argument:
 
     def prove() -> Route | None:
         converse = _never(behind) if behind else Lemma()
-        proof = converse and _permanence(ahead)
+        proof = converse and permanence(ahead)
         return (proof[1] + converse).route(proof[0]) if proof and converse else None
 
     def against() -> Iterator[Route]:
@@ -47,7 +47,7 @@ def permanent(claim: Assertion) -> Argument:
         for route in _obstacles(ahead.given()):
             yield replace(route, reason=prefix + route.reason)
         for pinned, _ in behind.pinned(SPECIMENS) if behind else ():
-            if proof := _permanence(pinned):
+            if proof := permanence(pinned):
                 reason = '"Only if" fails: the system is permanent at values that do not meet the condition.'
                 yield proof[1].route(proof[0], reason, pinned.scope)
         yield from (replace(route, reason=prefix + route.reason) for route in escapes(ahead.given()))
@@ -57,23 +57,6 @@ def permanent(claim: Assertion) -> Argument:
         observe=partial(_observe, ahead, behind is not None),
         gap="no orbit was shown to approach the boundary or infinity, and no criterion applied",
     )
-
-
-def _permanence(setting: Setting) -> tuple[str, Lemma] | None:
-    """The theorems need a flow on the closed orthant, so the field may have no root or absolute value."""
-    names = setting.variables
-    orthant = Orthant(setting, names)
-    if not setting.analytic or not orthant.extends:
-        return None
-    if len(names) <= 2:
-        theorem, repels = "acyclicity on the boundary (Butler-McGehee)", orthant.repels_in_the_plane()
-    else:
-        theorem, repels = "average Lyapunov functions (Hutson, Jansen)", orthant.repels_on_average()
-    if not repels:
-        return None
-    closed = Domain({x: sign_face(x, False) for x in names})
-    bounded = Dissipation(replace(setting, system=orthant.system), closed, uniform=True).prove()
-    return (theorem, orthant.extends + bounded + repels) if bounded else None
 
 
 def _obstacles(setting: Setting) -> Iterator[Route]:

@@ -94,6 +94,12 @@ def simple(scope: Scope, count: int, solver: bool = True) -> list[Specimen]:
     return found if found or not solver else list(filter(None, [one(scope)]))
 
 
+def borderline(scope: Scope, count: int) -> list[Specimen]:
+    """Points at which a weak inequality among the hypotheses is an equation, as at a threshold."""
+    weak = (h for h in conjuncts(*scope.hypotheses) if isinstance(h, Rel) and h.op in ("<=", ">="))
+    return list(distinct(one(scope, Rel(h.left, "=", h.right)) for h in islice(weak, count)))
+
+
 def scattered(scope: Scope, count: int) -> list[Specimen]:
     """Points of many magnitudes, the same on every run. In a narrow scope the solver has to find them."""
     found: list[Specimen] = []

@@ -10,7 +10,7 @@ from itertools import combinations
 import symengine as se
 
 from verify.audit.model import Point
-from verify.kinds.common import Site, along, total
+from verify.kinds.common import Site
 from verify.kinds.longterm.setting import Lemma, Setting, defined
 from verify.kinds.longterm.terms import factors, power, summands
 from verify.kinds.spectrum import Spectrum, is_
@@ -102,59 +102,8 @@ class Orthant:
         )
         return self.setting.lemma(words if needs else "", *needs)
 
-    def repels_on_average(self) -> Lemma | None:
-        """The variables stay away from 0 one after another, each relying on those before it."""
-        lemma, present = Lemma(), list[str]()
-        while pending := [x for x in self.setting.variables if x not in present]:
-            groups = (*([x] for x in pending), pending)
-            steps = ((g, self._rebounds(g, present) or self._invades(g, present)) for g in groups)
-            if (found := next(((g, step) for g, step in steps if step), None)) is None:
-                return None
-            present, lemma = present + found[0], lemma + found[1]
-        return lemma
 
-    def _rebounds(self, group: Sequence[str], present: Sequence[str]) -> Lemma | None:
-        """One variable has an inflow, or a positive rate per head on every compact invariant set without it.
-
-        On such a set the rate per head is least where its own derivative along orbits vanishes.
-        """
-        x = group[0]
-        if len(group) > 1 or self.order[x] > 1:
-            return None
-        face = self.closed.given(is_(Sym(x), "="), *(is_(Sym(y), ">") for y in present))
-        words = f"{x}' is positive where {x} = 0"
-        if self.order[x]:
-            face = face.given(is_(along(self.system, self.growth[x]), "="))
-            words = f"The rate per head of {x} is positive on every limit set with {x} = 0"
-        words += f" and {', '.join(present)} positive." if present else "."
-        return self.setting.lemma(words, Obligation(f"{x} recovers from 0", face, is_(self.growth[x], ">")))
-
-    def _invades(self, group: Sequence[str], present: Sequence[str]) -> Lemma | None:
-        """In a Lotka-Volterra system time averages are equilibria, so only those need to be looked at."""
-        names, product = self.setting.variables, "*".join(group)
-        if any(order != 1 for order in self.order.values()):
-            return None
-        bends = (Diff(Diff(g, x), y) for g in self.growth.values() for x in names for y in names)
-        needs = [
-            Obligation("the rates per head are affine", self.closed, And(tuple(is_(b, "=") for b in bends)))
-        ]
-        for absent in _subsets([x for x in names if x not in present]):
-            if set(absent) & set(group):
-                zeros = [is_(Sym(x), "=") for x in absent]
-                rest = [
-                    h for x in names if x not in absent for h in (is_(Sym(x), ">"), is_(self.growth[x], "="))
-                ]
-                label = f"{product} grows at the equilibria without {', '.join(absent)}"
-                goal = is_(total(self.growth[x] for x in group), ">")
-                needs.append(Obligation(label, self.setting.states(*zeros, *rest), goal))
-        among = f" with {', '.join(present)} present" if present else ""
-        words = (
-            f"The logarithm of {product} has a positive rate at every equilibrium{among} where {product} = 0."
-        )
-        return self.setting.lemma(words, *needs)
-
-
-def _subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
+def subsets(names: Sequence[str]) -> Iterator[tuple[str, ...]]:
     for size in range(len(names), 0, -1):
         yield from combinations(names, size)
 
@@ -176,7 +125,7 @@ def trap(setting: Setting, point: Point, absent: Sequence[str]) -> tuple[Stateme
 def traps(setting: Setting, spared: Point | None = None) -> Iterator[Route]:
     """Boundary equilibria, other than `spared`, that attract a positive orbit."""
     names = setting.variables
-    for absent in _subsets(names) if setting.analytic and setting.fills_orthant else ():
+    for absent in subsets(names) if setting.analytic and setting.fills_orthant else ():
         point = tuple(ZERO if x in absent else Sym(x) for x in names)
         condition, why = trap(setting, point, absent)
         place = [is_(Sym(x), "=" if x in absent else ">") for x in names]

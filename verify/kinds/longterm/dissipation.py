@@ -97,6 +97,7 @@ class Dissipation:
                 yield total(parts)
                 weights = self.terms.balanced([along(system, p) for p in parts + shifts], len(shifts))
                 yield total(weighted(weights, parts + shifts))
+        yield from () if self.uniform else self.setting.energies
 
     def _dissipates(self, function: Expr) -> Lemma | None:
         if not (group := self._group(function)):

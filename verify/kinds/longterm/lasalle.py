@@ -15,6 +15,7 @@ from verify.audit.model import Point
 from verify.kinds.common import Site, along, total
 from verify.kinds.longterm.dissipation import Dissipation, Group
 from verify.kinds.longterm.setting import Domain, Lemma, Setting, defined
+from verify.kinds.longterm.squeeze import only_the_point
 from verify.kinds.longterm.terms import summands, weighted
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
@@ -112,7 +113,7 @@ def candidates(setting: Setting, point: Point) -> Iterator[Expr]:
     usual: dict[str, Expr] = {}
     squares: dict[str, Expr] = {}
     for name, centre in zip(setting.variables, point, strict=True):
-        x, vanishes = Sym(name), setting.terms.tidy(setting.terms.value(centre)) == ZERO
+        x, vanishes = Sym(name), setting.terms.vanishes(centre)
         usual[name] = squares[name] = (x if vanishes else x - centre) ** 2
         if vanishes and name in domain.signs:
             usual[name] = squares[name] = x
@@ -127,6 +128,7 @@ def candidates(setting: Setting, point: Point) -> Iterator[Expr]:
         yield total(weighted(setting.terms.balanced([along(system, p) for p in parts], linear=True), parts))
         yield total(parts)
     yield ZERO
+    yield from setting.energies
 
 
 def attraction(setting: Setting, point: Point, function: Expr) -> Lemma | None:
@@ -146,7 +148,7 @@ def attraction(setting: Setting, point: Point, function: Expr) -> Lemma | None:
     if not regular or not valley:
         return None
     falls = _by_means(shape, limits, point) or _directly(shape, limits)
-    alone = falls and _only_the_point(setting, limits.given(*falls[1]), point)
+    alone = falls and only_the_point(setting, limits.given(*falls[1]), point)
     if not falls or not alone:
         return None
     known, grows = shape.confines(point)
@@ -240,24 +242,3 @@ def _by_means(shape: Function, limits: Scope, point: Point) -> Descent | None:
             lemma += strict
             facts.append(Rel(m, "=", there))
     return lemma, facts
-
-
-def _only_the_point(setting: Setting, level: Scope, point: Point) -> Lemma | None:
-    """On a compact invariant set, a variable is greatest and least where its own rate vanishes."""
-    pending = dict(zip(setting.variables, zip(point, setting.system.field, strict=True), strict=True))
-    obligations: list[Obligation] = []
-    order: list[str] = []
-    while pending:
-        options = (
-            (x, Obligation(f"{x} is fixed on a limit set", scope, Rel(Sym(x), "=", centre)))
-            for x, (centre, rate) in pending.items()
-            for scope in (level, level.given(is_(rate, "=")))
-        )
-        if (found := next((pair for pair in options if setting.holds(pair[1], rounds=1)), None)) is None:
-            return None
-        x, fixed = found
-        centre, rate = pending.pop(x)
-        level = Scope(level.signs, (fixed.goal, *level.hypotheses, is_(rate, "=")), level.written)
-        obligations.append(fixed)
-        order.append(f"{x} = {text(centre)}")
-    return Lemma(tuple(obligations), (f"On a limit set, {', then '.join(order)}.",))

@@ -11,6 +11,7 @@ from verify.audit.model import Assertion, System
 from verify.kinds import specimens
 from verify.kinds.analytic import analytic
 from verify.kinds.common import Site, along, need, scope_of
+from verify.kinds.energy import energy
 from verify.kinds.formulas import constant_parts
 from verify.kinds.invariant import Face, Flow, faces, invariance
 from verify.kinds.longterm.terms import Terms
@@ -166,12 +167,19 @@ class Setting:
         found, complete = specimens.every(scope)
         if not complete:
             found += specimens.simple(scope, count - count // 2) + specimens.scattered(scope, count // 2)
+            found += specimens.borderline(scope, count // 2)
         for specimen in specimens.distinct(found):
             yield self.given(*specimen.pins()), specimen
 
     @cached_property
     def terms(self) -> Terms:
         return Terms(self.states(), self.variables)
+
+    @cached_property
+    def energies(self) -> tuple[Expr, ...]:
+        """An oscillator's energy, of either sign. Populations have none."""
+        found = None if self.orthant.signs else energy(self.system, self.states())
+        return () if found is None else (found, -found)
 
     @cached_property
     def effort(self) -> Effort:

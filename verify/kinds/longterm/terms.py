@@ -57,6 +57,9 @@ class Terms:
             )
         return self._tidied[value]
 
+    def vanishes(self, expr: Expr) -> bool:
+        return self.tidy(self.value(expr)) == ZERO
+
     def involves(self, value: Basic, names: Iterable[str]) -> bool:
         return any(self.symbols[name] in value.free_symbols for name in names)
 
