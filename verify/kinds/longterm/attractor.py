@@ -12,6 +12,7 @@ from itertools import chain, combinations
 
 from verify.audit.model import Point
 from verify.kinds.common import Site, along, total
+from verify.kinds.longterm.boundary import reach
 from verify.kinds.longterm.dissipation import MAX_SUBSETS, Dissipation
 from verify.kinds.longterm.persistence import permanence
 from verify.kinds.longterm.setting import Domain, Lemma, Setting, defined, sign_face
@@ -51,7 +52,7 @@ def attraction(setting: Setting, point: Point, hint: Expr | None) -> Lemma | Non
 
 def _on_the_boundary(setting: Setting, point: Point, hint: Expr | None) -> Lemma | None:
     closed = Domain({x: sign_face(x, False) for x in setting.orthant.signs})
-    if not (regular := _regular(setting, closed)):
+    if not (regular := reach(setting, list(closed.signs))):
         return None
     bounds = _Bounds(setting, point, regular[1])
     alone = bounds.only_the_point([hint], _linear_sums(setting, point))
@@ -66,25 +67,6 @@ def _inside(setting: Setting, point: Point, hint: Expr | None) -> Lemma | None:
     bounds = _Bounds(setting, point, setting.states(*(face.inside for face in setting.orthant.faces)))
     alone = bounds.only_the_point([hint], _valleys(setting, point, bounds.totals))
     return alone and permanent[1] + Lemma((), ("So the system is permanent.",)) + alone
-
-
-def _regular(setting: Setting, domain: Domain) -> tuple[Lemma, Scope] | None:
-    """Where orbits may accumulate: the field is defined there. They may have to stay away from the origin."""
-    closed = setting.states(*(face.inside for face in domain.faces))
-    label, field = "the field is defined wherever orbits may accumulate", defined(*setting.system.field)
-    if lemma := setting.lemma("", Obligation(label, closed, field)):
-        return lemma, closed
-    size = total(map(Sym, domain.signs))
-    away, rate = closed.given(is_(size, ">")), along(setting.system, size)
-    plain = setting.terms.tidy(setting.terms.value(rate))
-    lemma = setting.lemma(
-        f"{text(size)} grows where it is small.",
-        Obligation(label, away, field),
-        Obligation(f"the rate of {text(size)} is as stated", away, Rel(rate, "=", plain)),
-        Obligation("that rate is continuous", closed, defined(plain)),
-        Obligation(f"{text(size)} grows from 0", closed.given(is_(size, "=")), is_(plain, ">")),
-    )
-    return (lemma, away) if lemma else None
 
 
 class _Bounds:

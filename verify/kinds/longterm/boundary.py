@@ -10,30 +10,54 @@ from itertools import combinations
 import symengine as se
 
 from verify.audit.model import Point
-from verify.kinds.common import Site
+from verify.kinds.common import Site, along, total
 from verify.kinds.longterm.setting import Lemma, Setting, defined
 from verify.kinds.longterm.terms import factors, power, summands
 from verify.kinds.spectrum import Spectrum, is_
 from verify.language.printing import text
 from verify.language.singular import bases
 from verify.language.tree import ONE, ZERO, And, Diff, Expr, Not, Or, Rel, Statement, Sym
-from verify.obligations import Obligation, Route
+from verify.obligations import Obligation, Route, Scope
 
 
 def is_at(names: Sequence[str], point: Point) -> Statement:
     return And(tuple(Rel(Sym(x), "=", to) for x, to in zip(names, point, strict=True)))
 
 
+def reach(setting: Setting, signed: Sequence[str]) -> tuple[Lemma, Scope] | None:
+    """Where bounded orbits may accumulate, if the field is defined there.
+
+    That is the closed orthant, or all of it but an origin that orbits stay away from, as for SI/(S + I + R).
+    """
+    closed = setting.states(*(is_(Sym(x), ">=") for x in signed))
+    label, field = "the field is defined wherever orbits may accumulate", defined(*setting.system.field)
+    if lemma := setting.lemma("", Obligation(label, closed, field)):
+        return lemma, closed
+    size = total(map(Sym, signed))
+    away, rate = closed.given(is_(size, ">")), along(setting.system, size)
+    if not (lemma := setting.lemma(f"{text(size)} grows where it is small.", Obligation(label, away, field))):
+        return None
+    plain = setting.terms.tidy(setting.terms.value(rate))
+    leaves = setting.lemma(
+        "",
+        Obligation(f"{text(size)} grows from 0", closed.given(is_(size, "=")), is_(plain, ">")),
+        Obligation(f"the rate of {text(size)} is as stated", away, Rel(rate, "=", plain)),
+        Obligation("that rate is continuous", closed, defined(plain)),
+    )
+    return (lemma + leaves, away) if leaves else None
+
+
 class Orthant:
     """The field with its denominators cleared, which has the same orbits and extends to the boundary.
 
-    Each rate is written x^order times a `growth`. The variables in `signed` are kept positive.
+    Each rate is written x^order times a `growth`. The variables in `signed` are kept positive, and
+    `closed` is where orbits may accumulate, if that is less than the closed orthant.
     """
 
-    def __init__(self, setting: Setting, signed: Sequence[str]) -> None:
+    def __init__(self, setting: Setting, signed: Sequence[str], closed: Scope | None = None) -> None:
         self.setting, self.signed, terms = setting, signed, setting.terms
         self.open = setting.states(*(is_(Sym(x), ">") for x in signed))
-        self.closed = setting.states(*(is_(Sym(x), ">=") for x in signed))
+        self.closed = closed or setting.states(*(is_(Sym(x), ">=") for x in signed))
         rates = [summands(terms.value(f)) for f in setting.system.field]
         whole = setting.holds(Obligation("", self.closed, defined(*setting.system.field)))
         scale = se.S.One if whole else terms.denominator(term for rate in rates for term in rate)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from verify.kinds.longterm.boundary import Orthant
+from verify.kinds.longterm.boundary import Orthant, reach
 from verify.kinds.longterm.dissipation import Dissipation
 from verify.kinds.longterm.invasion import Invasion
 from verify.kinds.longterm.setting import Domain, Lemma, Setting, sign_face
@@ -13,8 +13,11 @@ from verify.kinds.longterm.setting import Domain, Lemma, Setting, sign_face
 def permanence(setting: Setting) -> tuple[str, Lemma] | None:
     """The theorems need a flow on the closed orthant, so the field may have no root or absolute value."""
     names = setting.variables
-    orthant = Orthant(setting, names)
-    if not setting.analytic or not orthant.extends:
+    if not setting.analytic:
+        return None
+    regular, limits = reach(setting, names) or (Lemma(), None)
+    orthant = Orthant(setting, names, limits)
+    if not orthant.extends:
         return None
     theorem = "acyclicity on the boundary (Butler-McGehee)"
     repels = orthant.repels_in_the_plane() if len(names) <= 2 else None
@@ -24,4 +27,4 @@ def permanence(setting: Setting) -> tuple[str, Lemma] | None:
         return None
     closed = Domain({x: sign_face(x, False) for x in names})
     bounded = Dissipation(replace(setting, system=orthant.system), closed, uniform=True).prove()
-    return (theorem, orthant.extends + bounded + repels) if bounded else None
+    return (theorem, regular + orthant.extends + bounded + repels) if bounded else None
