@@ -228,16 +228,20 @@ class _Solver:
 
     def tidied(self, branch: Branch) -> Branch:
         """Without the conditions that the rest implies, and with the field's own if it may not vanish."""
-        kept = list(dict.fromkeys(branch.conditions))
+        # Cancelling comes first, since it may remove a pole that another condition would be dropped for.
+        neat = (replace(c, left=self.neat(c.left)) if isinstance(c, Rel) else c for c in branch.conditions)
+        kept = list(dict.fromkeys(neat))
         for condition in list(kept):
             others = [c for c in kept if c != condition]
             if proves(_on(self.locus, replace(branch, conditions=tuple(others))), condition, self.effort, 1):
                 kept = others
-        neat = tuple(replace(c, left=self.neat(c.left)) if isinstance(c, Rel) else c for c in kept)
-        branch, rests = replace(branch, conditions=neat), Site(self.locus.system).rests
+        branch, rests = replace(branch, conditions=tuple(kept)), Site(self.locus.system).rests
         if proves(_on(self.locus, branch), rests, self.effort, 1):
             return branch
-        return replace(branch, conditions=(*neat, substitute(rests, dict(branch.values))))
+        field = self.locus.system.field
+        if proves(_on(self.locus, branch).defining(*field), rests, self.effort, 1):
+            rests = And(tuple(map(Defined, field)))  # an identity could not be confirmed along a curve
+        return replace(branch, conditions=(*kept, substitute(rests, dict(branch.values))))
 
 
 def product(factors: Sequence[Expr]) -> Expr:
