@@ -16,28 +16,39 @@ RESPONSE = [x / (a + x), x**2 / (a + x**2), x / (a + x + b * y), x / (a + b * x 
 SLIP_RATE = 0.4
 
 
+FORMS = {
+    "derived": ("jacobian", "trace", "determinant"),
+    "expanded": ("11", "12", "21", "22", "trace", "determinant"),
+}
+"""Each entry over one denominator, as it is derived; or entry by entry, multiplied out and factored."""
+
+
 @dataclass(frozen=True)
 class Claim:
     model: int
     field: tuple[sympy.Expr, sympy.Expr]
     what: str
-    """`trace`, `determinant`, or a Jacobian entry such as `12`."""
-    printed: sympy.Expr
+    """`jacobian`, `trace`, `determinant`, or one entry, such as `12`."""
+    printed: sympy.Expr | sympy.ImmutableMatrix
     slipped: bool
 
 
-def quantity(field: tuple[sympy.Expr, sympy.Expr], what: str) -> sympy.Expr:
-    (j11, j12), (j21, j22) = ([f.diff(v) for v in (x, y)] for f in field)
-    named = {"11": j11, "12": j12, "21": j21, "22": j22}
-    return named.get(what) or (j11 + j22 if what == "trace" else j11 * j22 - j12 * j21)
+def jacobian(field: tuple[sympy.Expr, sympy.Expr]) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix([[f.diff(v) for v in (x, y)] for f in field])
 
 
-def _printed(field: tuple[sympy.Expr, sympy.Expr], what: str) -> sympy.Expr:
-    """The quantity, factored by FLINT: SymPy's `factor` is randomised, and now and then takes minutes."""
+def quantity(matrix: sympy.ImmutableMatrix, what: str) -> sympy.Expr | sympy.ImmutableMatrix:
+    j11, j12, j21, j22 = matrix
+    named = {"jacobian": matrix, "11": j11, "12": j12, "21": j21, "22": j22}
+    return named[what] if what in named else j11 + j22 if what == "trace" else j11 * j22 - j12 * j21
+
+
+def _factored(formula: sympy.Expr) -> sympy.Expr:
+    """By FLINT: SymPy's `factor` is randomised, and now and then takes minutes."""
     names = (*PARAMETERS, x, y)
     ring = flint.fmpq_mpoly_ctx.get(("x", len(names)), "lex")
     sides = []
-    for side in sympy.fraction(sympy.together(quantity(field, what))):
+    for side in sympy.fraction(sympy.together(formula)):
         terms = sympy.ring(names, sympy.QQ)[0](side).items()
         constant, factors = ring.from_dict({m: flint.fmpq(str(c)) for m, c in terms}).factor()
         sides.append([sympy.Rational(str(constant))])
@@ -45,6 +56,17 @@ def _printed(field: tuple[sympy.Expr, sympy.Expr], what: str) -> sympy.Expr:
             coefficients = {monomial: sympy.Rational(str(c)) for monomial, c in factor.terms()}
             sides[-1].append(sympy.Poly(coefficients, *names).as_expr() ** power)
     return sympy.Mul(*sides[0], *(1 / factor for factor in sides[1]))
+
+
+def _printed(matrix: sympy.ImmutableMatrix, what: str, form: str, slip: random.Random | None) -> sympy.Expr:
+    if form == "expanded":
+        formula = _factored(quantity(matrix, what))
+        return _slip(formula, slip) if slip else formula
+    entries = [sympy.together(entry) for entry in matrix]
+    if slip:
+        place = slip.choice([0, 3] if what == "trace" else range(4))
+        entries[place] = _slip(entries[place], slip)
+    return quantity(sympy.ImmutableMatrix(2, 2, entries), what)
 
 
 def _slip(formula: sympy.Expr, chance: random.Random) -> sympy.Expr:
@@ -58,11 +80,11 @@ def _slip(formula: sympy.Expr, chance: random.Random) -> sympy.Expr:
     return top / chosen * (chosen + chance.choice([-2, 1, -1]) * term) / bottom
 
 
-def claims(count: int, seed: int = 0) -> Iterator[Claim]:
-    """Six claims for each model. The models differ, so that no two claims are the same."""
+def claims(count: int, form: str, seed: int = 0) -> Iterator[Claim]:
+    """The models differ, so that no two claims are the same."""
     chance, seen = random.Random(seed), set()
-    while 6 * len(seen) < count:
-        eaten = chance.randint(1, 9) * q * chance.choice(RESPONSE) * y
+    while len(FORMS[form]) * len(seen) < count:
+        eaten = chance.randint(1, 19) * q * chance.choice(RESPONSE) * y
         predator = [
             b * eaten - c * y,
             b * eaten - c * y - y**2,
@@ -73,9 +95,10 @@ def claims(count: int, seed: int = 0) -> Iterator[Claim]:
         if field in seen or len(field[0].free_symbols | field[1].free_symbols) < 8:
             continue
         seen.add(field)
-        for what in ("11", "12", "21", "22", "trace", "determinant"):
-            slipped, printed = chance.random() < SLIP_RATE, _printed(field, what)
-            yield Claim(len(seen), field, what, _slip(printed, chance) if slipped else printed, slipped)
+        for what in FORMS[form]:
+            slipped = chance.random() < SLIP_RATE
+            printed = _printed(jacobian(field), what, form, chance if slipped else None)
+            yield Claim(len(seen), field, what, printed, slipped)
 
 
 def audit_file(batch: list[Claim]) -> str:
@@ -85,12 +108,13 @@ def audit_file(batch: list[Claim]) -> str:
         lines += [f"[system.m{model}]", f"x = '{field[0]}'", f"y = '{field[1]}'"]
     for claim in batch:
         entry = claim.what.isdigit()
+        rows = claim.printed.tolist() if claim.what == "jacobian" else None
         lines += [
             "[[claim]]",
             f'id = "m{claim.model}-{claim.what}"',
             f'kind = "jacobian"\nentry = [{", ".join(claim.what)}]' if entry else f'kind = "{claim.what}"',
             f'system = "m{claim.model}"',
-            f"printed = '{claim.printed}'",
+            f"printed = {[list(map(str, row)) for row in rows] if rows else repr(str(claim.printed))}",
             f'expect = "{"refuted" if claim.slipped else "proved"}"',
         ]
     return "\n".join(lines) + "\n"

@@ -47,16 +47,16 @@ def _memory(process: psutil.Process) -> int:
         return 0
 
 
-def generated(count: int, scratch: Path) -> tuple[float, float]:
+def generated(count: int, form: str, scratch: Path) -> tuple[float, float]:
     import models
 
-    batch = list(models.claims(count))
+    batch = list(models.claims(count, form))
     (scratch / "claims.pickle").write_bytes(pickle.dumps(batch))
     (scratch / "generated.toml").write_text(models.audit_file(batch))
     seconds, memory, output = timed([*ERRATA, "check", str(scratch / "generated.toml"), *BARE], scratch)
     refuted = [claim for claim in json.loads(output)["papers"][0]["claims"] if claim["verdict"] == "refuted"]
     complete = sum(bool(claim["witness"] and claim["correction"]) for claim in refuted)
-    print(f"errata, {count} claims: {seconds:.1f} s, {memory:.0f} MB; ", end="")
+    print(f"errata, {count} claims ({form}): {seconds:.1f} s, {memory:.0f} MB; ", end="")
     print(f"{len(refuted)} refuted, {complete} with a witness and a correction", flush=True)
     return seconds, memory
 
@@ -66,19 +66,21 @@ def baseline(path: str) -> None:
     import sympy
 
     for claim in pickle.loads(Path(path).read_bytes()):
-        differs = sympy.simplify(models.quantity(claim.field, claim.what) - claim.printed) != 0
+        gap = sympy.simplify(models.quantity(models.jacobian(claim.field), claim.what) - claim.printed)
+        differs = any(gap) if claim.what == "jacobian" else gap != 0
         if differs != claim.slipped:
             print(f"simplify is wrong on m{claim.model}-{claim.what}", file=sys.stderr)
 
 
 def ratio(scratch: Path) -> None:
-    ours, _ = generated(600, scratch)
-    theirs, _, _ = timed([sys.executable, __file__, "--baseline", str(scratch / "claims.pickle")], scratch)
-    print(f"simplify loop, 600 claims: {theirs:.1f} s; ratio 1/{theirs / ours:.1f}")
+    for form in ("derived", "expanded"):
+        ours, _ = generated(600, form, scratch)
+        theirs = timed([sys.executable, __file__, "--baseline", str(scratch / "claims.pickle")], scratch)[0]
+        print(f"simplify loop, 600 claims ({form}): {theirs:.1f} s; ratio 1/{theirs / ours:.1f}", flush=True)
 
 
 def scale(scratch: Path) -> None:
-    (small, _), (large, _) = generated(600, scratch), generated(6000, scratch)
+    (small, _), (large, _) = generated(600, "derived", scratch), generated(6000, "derived", scratch)
     print(f"ten times the claims take {large / small:.1f} times as long")
 
 

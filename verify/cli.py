@@ -1,5 +1,6 @@
 """The `errata` command. Each subcommand imports what it needs, so that `--help` loads no algebra."""
 
+import gc
 import os
 import re
 import signal
@@ -317,6 +318,7 @@ def _fail_internally(details: str) -> NoReturn:
 
 
 def main() -> None:
+    gc.set_threshold(100_000, 20, 20)  # formulas are many small objects without cycles
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # σ in a terminal that has none

@@ -12,13 +12,14 @@ from verify.findings.boundaries import atoms
 from verify.findings.inquiry import Inquiry
 from verify.findings.misprints import Edit, Misprint
 from verify.findings.probe import Probe, general_point
-from verify.findings.trees import alike, computed, redefined, rewritten, size
+from verify.findings.trees import alike, redefined, rewritten, size
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown
 from verify.kernel.truth import SIGNS
 from verify.kinds.common import Site, localised, total
 from verify.kinds.matrices import trace
 from verify.language.printing import text
+from verify.language.singular import computed
 from verify.language.tree import Abbrev, Expr, Matrix, Node, Num, Or, Rel, Statement, Sym, symbols
 from verify.obligations import Obligation, Scope, conjuncts
 from verify.results import Repair

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 from verify.audit.model import Assertion, System, Verdict
 from verify.findings.lineage import Suspect
-from verify.findings.trees import computed, rewritten, trees_in
+from verify.findings.trees import rewritten, trees_in
 from verify.kinds import matrices
 from verify.kinds.common import Site, localised, total
 from verify.language.reader import FormulaError, Vocabulary, read
+from verify.language.singular import computed
 from verify.language.tree import (
     ONE,
     ZERO,

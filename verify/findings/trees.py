@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from verify.audit.model import Assertion, System
 from verify.language.printing import text
-from verify.language.tree import Abbrev, Diff, Expr, Node, Subs, children, rebuild, walk
+from verify.language.tree import Abbrev, Expr, Node, children, rebuild, walk
 
 T = TypeVar("T")
 
@@ -31,11 +31,6 @@ def _shape(tree: Node) -> object:
     shapes = [_shape(part) for part in parts]
     plain = [value for value in tree.values() if isinstance(value, str)]
     return name, plain, sorted(shapes, key=repr) if name in ("Add", "Mul", "And", "Or") else shapes
-
-
-def computed(expr: Expr) -> bool:
-    """Whether the formula asks for a derivative or a substitution, and so is no printed result."""
-    return any(isinstance(node, Subs | Diff) for node in walk(expr))
 
 
 def trees_in(value: object) -> Iterator[Node]:

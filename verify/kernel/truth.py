@@ -29,13 +29,18 @@ from verify.language.tree import (
 from verify.obligations import Scope, tolerance
 
 SIGNS = {"=": {0}, "!=": {-1, 1}, "<": {-1}, "<=": {-1, 0}, ">": {1}, ">=": {0, 1}}
+_DECLARED = {"positive": SIGNS[">"], "nonnegative": SIGNS[">="]}
 
 
 def admits(scope: Scope, at: Evaluator) -> bool:
     """Whether the point is certainly admissible."""
-    if not all(truth(statement, at) for statement in (*scope.hypotheses, *scope.declarations())):
-        return False
     try:
+        for name, declared in scope.signs:
+            allowed = _DECLARED.get(declared)
+            if allowed and not (name in at.values and _signs(at.values[name]) <= allowed):
+                return False
+        if not all(truth(statement, at) for statement in scope.hypotheses):
+            return False
         for formula in scope.formulas:
             at.value(formula)
     except (Undefined, Unknown):

@@ -8,13 +8,13 @@ from dataclasses import replace
 from verify.audit.model import Assertion
 from verify.kinds.common import Criterion, characterised, need, scope_of
 from verify.language.printing import text
+from verify.language.singular import computed
 from verify.language.tree import (
     FALSE,
     TRUE,
     And,
     Call,
     Chain,
-    Diff,
     Div,
     Expr,
     Node,
@@ -76,15 +76,11 @@ def _link(label: str, scope: Scope, link: Statement, alone: bool) -> Obligation:
         not isinstance(link.left, Sym) or any(link.left.name in symbols(h) for h in scope.hypotheses)
     )
     # The right side is taken for the printed result, unless it is the one that computes something.
-    backwards = _derived(link.right) and not _derived(link.left)
+    backwards = computed(link.right) and not computed(link.left)
     sides = (link.right, link.left) if backwards else (link.left, link.right)
     return Obligation(
         label, scope, link, failure, show, sides if correctable or (backwards and link.op == "=") else None
     )
-
-
-def _derived(expr: Expr) -> bool:
-    return any(isinstance(node, Subs | Diff) for node in walk(expr))
 
 
 def _corrected(statement: Statement, fixes: Mapping[Statement, tuple[Expr, Expr]]) -> Statement:

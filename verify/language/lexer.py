@@ -51,9 +51,11 @@ _TOKEN = re.compile(
     r"|(?P<command>\\[A-Za-z]+|√)|(?P<sign><=>|==>|=>|==|<>|[<>!]=|\*\*|.))",
     re.DOTALL,
 )
-_FACTOR = r"[A-Za-z0-9_]+(?:(?:\^|\*\*)[0-9]+)?"
+_FACTOR = r"(?:[A-Za-z0-9_]+|\([-+*^ A-Za-z0-9_]+\))(?:(?:\^|\*\*)[0-9]+)?"
 _TERM = rf"{_FACTOR}(?:\*{_FACTOR})*+"
 _POLYNOMIAL = re.compile(rf"-?{_TERM}(?: [-+] {_TERM})*+(?=\))")
+_SIGNED_TERM = re.compile(rf"(-?) ?({_TERM})")
+_FACTORS = re.compile(_FACTOR)
 _BRACKET = re.compile(r"[()]")
 _COMMA_DIGITS = re.compile(r",([0-9]+)")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,|\{,\})[0-9]{2}0")
@@ -164,19 +166,22 @@ class Lexer:
         match = _POLYNOMIAL.match(self.source.text, self.end)
         if not match or self.vocabulary.has_stars:  # what one `*` means then depends on the others
             return
+        if len(self.brackets) + 1 >= MAX_BRACKETS:
+            return
         with suppress(FormulaError):  # token by token, the error gets its place
-            written = match[0].replace("**", "^").replace(" - ", " + -").split(" + ")
-            terms = tuple(map(self._term, written))
+            terms: list[Expr] = []
+            for sign, written in _SIGNED_TERM.findall(match[0]):
+                term = -self._term(written) if sign else self._term(written)
+                terms += term.terms if isinstance(term, Add) else [term]
             self.start, self.end = match.span()
-            self.emit("VALUE", Add(terms) if len(terms) > 1 else terms[0])
+            self.emit("VALUE", Add(tuple(terms)) if len(terms) > 1 else terms[0])
 
     def _term(self, text: str) -> Expr:
         known = self.vocabulary.terms
         if text not in known:
-            if text[0] == "-":
-                known[text] = -self._term(text[1:])
-            elif "*" in text:
-                known[text] = multiply([self._term(factor) for factor in text.split("*")])
+            factors = _FACTORS.findall(text)
+            if len(factors) > 1:
+                known[text] = multiply([self._term(factor) for factor in factors])
             else:
                 known[text] = self.read(text, self.vocabulary)
         return known[text]

@@ -1,13 +1,14 @@
-"""Where a formula may fail to be smooth: at the zeros of the bases of its roots and powers."""
+"""What a formula holds: roots and powers, at the zeros of whose bases it may not be smooth, and the like."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from functools import lru_cache
+from collections.abc import Callable, Collection
+from functools import lru_cache, wraps
 
 from verify.language.tree import (
     Call,
     Diff,
+    Div,
     Expr,
     Node,
     Pow,
@@ -29,27 +30,44 @@ def base_of(expr: Node) -> Expr | None:
     return expr.arg if isinstance(expr, Call) and expr.function in ("sqrt", "abs") else None
 
 
-def singular(expr: Node) -> bool:
-    """Whether `expr` holds a root, a power or an absolute value. Remembered on the node."""
-    if "_singular" not in expr.__dict__:
-        expr.__dict__["_singular"] = base_of(expr) is not None or any(map(singular, children(expr)))
-    return bool(expr.__dict__["_singular"])
+def _anywhere(own: Callable[[Node], bool]) -> Callable[[Node], bool]:
+    """Whether some node of a tree has a property. The answer is remembered on each node."""
+    key = f"_{own.__name__}"
+
+    @wraps(own)
+    def found(node: Node) -> bool:
+        known: bool | None = node.__dict__.get(key)
+        if known is None:
+            known = node.__dict__[key] = own(node) or any(map(found, children(node)))
+        return known
+
+    return found
 
 
-def rational(expr: Node) -> bool:
-    """Whether `expr` holds no root, symbolic power or function: it is smooth wherever it is defined."""
-    if "_rational" not in expr.__dict__:
-        own = not isinstance(expr, Call | Root | Zero) and base_of(expr) is None
-        expr.__dict__["_rational"] = own and all(map(rational, children(expr)))
-    return bool(expr.__dict__["_rational"])
+@_anywhere
+def singular(node: Node) -> bool:
+    """Holds a root, a power that is no literal integer, or an absolute value."""
+    return base_of(node) is not None
 
 
-def arithmetic(expr: Node) -> bool:
-    """Whether `expr` is rational, with no derivative or substitution left to carry out."""
-    if "_arithmetic" not in expr.__dict__:
-        own = not isinstance(expr, Diff | Subs | Provided) and rational(expr)
-        expr.__dict__["_arithmetic"] = own and all(map(arithmetic, children(expr)))
-    return bool(expr.__dict__["_arithmetic"])
+@_anywhere
+def irrational(node: Node) -> bool:
+    """Holds a root, a power that is no literal integer, or a function."""
+    return isinstance(node, Call | Root | Zero) or base_of(node) is not None
+
+
+@_anywhere
+def computed(node: Node) -> bool:
+    """Asks for a derivative or a substitution, and so is no printed result."""
+    return isinstance(node, Diff | Subs)
+
+
+@_anywhere
+def restricted(node: Node) -> bool:
+    """May be undefined somewhere."""
+    if isinstance(node, Pow):
+        return (n := literal_integer(node.exponent)) is None or n < 0
+    return isinstance(node, Call | Div | Provided)
 
 
 def bases(variables: Collection[str], *exprs: Expr) -> list[Expr]:

@@ -311,17 +311,14 @@ def literal_integer(expr: Expr) -> int | None:
     return None
 
 
-def children(tree: Node) -> list[Node]:
-    kind = type(tree)
-    if kind is Mul or kind is Add:
-        return list(tree.__dict__["factors" if kind is Mul else "terms"])
-    found: list[Node] = []
-    pending = list(tree.values())
-    for value in pending:
-        if isinstance(value, Node):
-            found.append(value)
-        elif isinstance(value, tuple):
-            pending.extend(value)
+def children(tree: Node) -> tuple[Node, ...]:
+    found: tuple[Node, ...] | None = tree.__dict__.get("_children")
+    if found is None:
+        pending = list(tree.values())
+        for value in pending:
+            if isinstance(value, tuple):
+                pending.extend(value)
+        found = tree.__dict__["_children"] = tuple([value for value in pending if isinstance(value, Node)])
     return found
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from verify.language.printing import text
-from verify.language.singular import rational
+from verify.language.singular import irrational
 from verify.language.tree import Diff, Expr, Rel, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
@@ -26,7 +26,7 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
     if len(candidates) > 1:
         candidates.sort(key=lambda form: (len(symbols(form) - own), len(list(walk(form)))))
     for form in candidates:
-        if rational(true):
+        if not irrational(true):
             return form  # a rational normal form has no cases, so it is right everywhere
         # A derivative's formula may be singular where the derivative is not; any other must lose no values.
         try:

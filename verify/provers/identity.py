@@ -9,7 +9,7 @@ from typing import Any
 from sympy.polys.domains import QQ
 from sympy.polys.rings import PolyRing
 
-from verify.language.singular import arithmetic
+from verify.language.singular import computed, irrational
 from verify.language.tree import Add, Div, Expr, Mul, Neg, Rel, Statement, formulas
 from verify.obligations import Scope, conjuncts
 from verify.provers.lowering.edge import Basic
@@ -59,7 +59,7 @@ class _Workspace:
 
     def equal(self, left: Expr, right: Expr) -> bool:
         try:
-            if arithmetic(right):
+            if not (computed(right) or irrational(left) or irrational(right)):
                 return self.field.equal(self._quotient(left), self._quotient(right))
         except (_NotRational, _GiveUp):
             pass  # SymEngine may yet cancel what stands in the way
@@ -73,7 +73,7 @@ class _Workspace:
         """Plain arithmetic, as a printed result is, goes into the ring without passing through SymEngine."""
         found = self._written.get(expr)
         if found is None:
-            plain, field = arithmetic(expr), self.field
+            plain, field = not computed(expr), self.field
             match expr:
                 case Mul(factors) if plain and factors:
                     found = field.product([self._quotient(factor) for factor in factors])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from verify.language.singular import rational
+from verify.language.singular import irrational
 from verify.language.tree import Expr, symbols
 from verify.obligations import Scope, Unsupported
 from verify.provers.effort import Effort, OutOfTime
@@ -22,7 +22,7 @@ def _in_generic_case(
         return None if case.translator.unknown else write(case, value)
 
     scope = scope.defining(expr)
-    if rational(expr) and not scope.hypotheses:  # its form depends on no sign
+    if not irrational(expr) and not scope.hypotheses:  # its form depends on no sign
         scope = Scope(tuple((name, "real") for name in scope.names))
     try:
         return next((tree for _, tree in explore(scope, work, Effort.lasting(seconds))), None)

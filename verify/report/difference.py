@@ -47,7 +47,7 @@ def _within(a: t.Node, b: t.Node) -> Pair | None:
 
 
 def _with_child(parent: t.Node, index: int, child: Formula) -> Formula:
-    replacements = t.children(parent)
+    replacements = list(t.children(parent))
     replacements[index] = child.node
     return Formula(t.rebuild(parent, lambda _: replacements.pop(0)), child.highlight)
 

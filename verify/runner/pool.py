@@ -16,6 +16,7 @@ from verify.runner.process import Process
 WATCH_SECONDS = 0.1
 START_SECONDS = 120.0
 START_ATTEMPTS = 3
+RESERVE_FROM = 8
 
 Answer = tuple[int, Outcome | InternalError]
 
@@ -28,16 +29,23 @@ class Worker:
         self.bloated = False
         self.index = 0
         self.job: Job | None = None
+        self.reserved: tuple[int, Job] | None = None
+        """The next job, prepared while this one runs."""
         self.verdict: Result | None = None
         self.started = time.monotonic()
         self.deadline = self.started + START_SECONDS
         self.process = Process(memory, lambda tag, body: inbox.put((self, tag, body)))
 
-    def take(self, index: int, job: Job) -> None:
-        self.process.send(job)
-        self.index, self.job, self.verdict = index, job, None
+    def reserve(self, index: int, job: Job) -> None:
+        self.process.prepare(job)
+        self.reserved = index, job
+
+    def begin(self) -> None:
+        assert self.reserved
+        self.process.send()
+        (self.index, self.job), self.reserved, self.verdict = self.reserved, None, None
         self.started = time.monotonic()
-        self.deadline = self.started + hard_limit(job.seconds)
+        self.deadline = self.started + hard_limit(self.job.seconds)
 
     def cut_short(self, why: str) -> Outcome:
         """What is left of the job: its refutation if that has arrived, and otherwise no answer."""
@@ -55,6 +63,7 @@ class Pool:
         self._size, self._memory = size, memory
         self._workers: list[Worker] = []
         self._inbox: SimpleQueue[tuple[Worker, str, Any]] = SimpleQueue()
+        self._waiting: deque[tuple[int, Job]] = deque()
         self._failed_starts = 0
 
     def grow(self, wanted: int) -> None:
@@ -68,20 +77,20 @@ class Pool:
 
     def run(self, jobs: Sequence[Job]) -> Generator[Answer, None, None]:
         """Each job's position and outcome, as they finish."""
-        waiting = deque(enumerate(jobs))
+        self._waiting = deque(enumerate(jobs))
         unanswered = len(jobs)
         next_watch = time.monotonic() + WATCH_SECONDS
         try:
             while unanswered:
                 self.grow(unanswered)
-                self._hand_out(waiting)
+                self._hand_out()
                 answers = self._listen()
                 if time.monotonic() >= next_watch:
                     while not self._inbox.empty():  # an answer that is already here is not late
                         answers += self._listen()
                     answers += self._watch()
                     next_watch = time.monotonic() + WATCH_SECONDS
-                self._hand_out(waiting)  # before the caller stores the answers, so that no worker waits
+                self._hand_out()  # before the caller stores the answers, so that no worker waits
                 unanswered -= len(answers)
                 yield from answers
         finally:
@@ -92,15 +101,20 @@ class Pool:
         for worker in list(self._workers):
             self._retire(worker)
 
-    def _hand_out(self, waiting: deque[tuple[int, Job]]) -> None:
-        for worker in list(self._workers):
-            if waiting and worker.ready and worker.job is None:
+    def _hand_out(self) -> None:
+        for worker in [worker for worker in self._workers if worker.ready]:
+            if worker.job is None:
+                if self._waiting and not worker.reserved:
+                    worker.reserve(*self._waiting.popleft())
                 try:
-                    worker.take(*waiting[0])
+                    if worker.reserved:
+                        worker.begin()
                 except OSError:  # it died while idle, which is no fault of this job
                     self._retire(worker)
-                else:
-                    waiting.popleft()
+                    continue
+            # Near the end, a job must not be left waiting behind a slow one.
+            if not worker.reserved and len(self._waiting) > RESERVE_FROM * self._size:
+                worker.reserve(*self._waiting.popleft())
 
     def _listen(self) -> list[Answer]:
         """Act on the next message, if one comes soon."""
@@ -164,3 +178,5 @@ class Pool:
     def _retire(self, worker: Worker) -> None:
         worker.process.kill()
         self._workers.remove(worker)
+        if worker.reserved:
+            self._waiting.appendleft(worker.reserved)

@@ -59,27 +59,31 @@ class Process:
         self._sent = 0
         threading.Thread(target=self._listen, args=(post,), daemon=True).start()
 
-    def send(self, job: Job) -> None:
-        """Raises `OSError` if the process has ended.
+    def prepare(self, job: Job) -> None:
+        """Get a job ready for `send`, which can be done while the process is busy.
 
         One pickler serves many jobs, so that a system that they share travels once and is one object to
         the engine's caches. It is renewed now and then, as both ends keep all that it has sent.
         """
         if self._sent == JOBS_PER_PICKLER:
-            self._pickler.dump(None)
-            self._flush()
-            self._pickler, self._sent = pickle.Pickler(self._buffer), 0
+            self._renew()
         self._sent += 1
         try:
             self._pickler.dump(job)
         except RecursionError:
             # With children sent before parents, pickle never has to go deep.
-            self._buffer = io.BytesIO(pickle.dumps(None))
-            self._buffer.seek(0, io.SEEK_END)
-            self._pickler = pickle.Pickler(self._buffer)
+            self._buffer.seek(0)
+            self._buffer.truncate()
+            self._renew()
             self._pickler.dump(list(nodes_upward(job.assertion)))
             self._pickler.dump(job)
-        self._flush()
+
+    def send(self) -> None:
+        """Only to an idle process, as one in native code reads nothing. `OSError` if it has ended."""
+        self._pipe.write(self._buffer.getvalue())
+        self._pipe.flush()
+        self._buffer.seek(0)
+        self._buffer.truncate()
 
     def megabytes(self) -> float:
         import psutil
@@ -99,11 +103,9 @@ class Process:
             return f"signal {signal.Signals(-status).name}"
         return f"exit status {status}"
 
-    def _flush(self) -> None:
-        self._pipe.write(self._buffer.getvalue())
-        self._pipe.flush()
-        self._buffer.seek(0)
-        self._buffer.truncate()
+    def _renew(self) -> None:
+        self._buffer.write(pickle.dumps(None))
+        self._pickler, self._sent = pickle.Pickler(self._buffer), 0
 
     def _listen(self, post: Callable[[str, Any], None]) -> None:
         with cast(IO[bytes], self._popen.stdout) as lines:

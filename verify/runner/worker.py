@@ -51,6 +51,7 @@ def serve(judge_name: str, examine_name: str, memory: int) -> None:
         outgoing.write(encode([tag, body]).encode() + b"\n")
         outgoing.flush()
 
+    gc.disable()
     try:
         judge = pkgutil.resolve_name(judge_name)
     except Exception as error:
@@ -58,6 +59,7 @@ def serve(judge_name: str, examine_name: str, memory: int) -> None:
     # The libraries' objects live as long as the process, and the engine's trees hold no cycles.
     gc.freeze()
     gc.set_threshold(50_000, 20, 20)
+    gc.enable()
     send("ready", os.getpid())
     while True:
         job = jobs.get()

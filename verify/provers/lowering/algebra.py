@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Literal
 
@@ -52,6 +52,7 @@ class Algebra(ABC):
     def __init__(self, translator: Translator, spare: int) -> None:
         self.translator = translator
         self.names = list(translator.symbols)
+        self._symbols = [Sym(name) for name in self.names]
         self.ring = Ring(len(self.names) + spare)
         self.one = Ratio(self.ring.one)
         self.generators: dict[int, Generator] = {}
@@ -294,19 +295,19 @@ class Algebra(ABC):
     def sum_tree(self, poly: Poly) -> Expr:
         terms = []
         for monomial, coefficient in poly.terms():
-            powers = [(self._variable_tree(x), int(k)) for x, k in enumerate(monomial) if k]
-            terms.append(
-                (
-                    coefficient < 0,
-                    quotient(rational(coefficient), [t**k if k > 1 else t for t, k in powers], []),
-                )
-            )
+            powers = tuple([(self._variable_tree(x), int(k)) for x, k in enumerate(monomial) if k])
+            terms.append((coefficient < 0, _term(int(coefficient.p), int(coefficient.q), powers)))
         first = next((i for i, (negative, _) in enumerate(terms) if not negative), 0)
         trees = [tree for _, tree in terms]
         return Add((trees.pop(first), *trees)) if len(trees) > 1 else trees[0] if trees else ZERO_TREE
 
     def _variable_tree(self, x: int) -> Expr:
-        return Sym(self.names[x]) if x < len(self.names) else self.generators[x].tree
+        return self._symbols[x] if x < len(self.names) else self.generators[x].tree
+
+
+@lru_cache(maxsize=8192)
+def _term(top: int, bottom: int, powers: tuple[tuple[Expr, int], ...]) -> Expr:
+    return quotient(Fraction(top, bottom), [base**k if k > 1 else base for base, k in powers], [])
 
 
 def _primes(n: int) -> list[tuple[int, int]]:

@@ -18,7 +18,8 @@ class Ratio:
             raise Nowhere
         elif not bottom.is_one():
             common = top.gcd(bottom) * bottom.leading_coefficient()
-            top, bottom = top / common, bottom / common
+            if not common.is_one():
+                top, bottom = top / common, bottom / common
         self.top, self.bottom = top, bottom
 
     def _like(self, other: Ratio | Fraction | int) -> Ratio:

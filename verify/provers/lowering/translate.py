@@ -12,7 +12,7 @@ from typing import Literal
 
 import symengine as se
 
-from verify.language.singular import base_of, singular
+from verify.language.singular import base_of, restricted, singular
 from verify.language.tree import (
     Abbrev,
     Add,
@@ -239,7 +239,7 @@ class Translator:
     ) -> Iterator[Condition]:
         """What `expr` needs in order to be defined, innermost first, skipping what is in `seen`."""
         env = env or self.top
-        if type(expr) in (Sym, Num, Root, Zero) or (expr, env) in seen:
+        if not restricted(expr) or isinstance(expr, Zero) or (expr, env) in seen:
             return
         seen.add((expr, env))
         if isinstance(expr, Subs):
