@@ -133,3 +133,12 @@ def test_relating_loads_no_algebra():
         "import sys, verify.findings.relate; print({'sympy', 'symengine', 'flint', 'z3'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_general_formula_passes_no_error_through_its_right_value_at_the_point():
+    found = audit(
+        "id = 'entry'; kind = 'jacobian'; system = 'L'; entry = [1, 1]; printed = 'x - m'",
+        f"id = 'there'; kind = 'jacobian'; {AT}; entry = [1, 1]; printed = '-m'; uses = ['entry']",
+        f"id = 'type'; kind = 'stability'; {AT}; is = 'saddle-node'; uses = ['there']",
+    )
+    assert causes(found) == {"entry": ((), False), "type": ((), False)}

@@ -302,7 +302,8 @@ def test_algebraic_numbers_are_counted_exactly(polynomial, count):
 
 def test_a_polynomial_in_brackets_is_read_as_it_is_token_by_token():
     words = Vocabulary(["a", "b", "e", "u_1", "S^0", "n"], {"G": t.Sym("a") + 1})
-    factors = "a b 2 10^3 e 2e 1e3 ab u_1 u1 S^0 a^0 b**2 G G^1 lna ln or w 0 2^2000".split()  # noqa: SIM905
+    factors = "a b 2 10^3 e 2e 1e3 ab u_1 u1 S^0 a^0 b**2 G G^1 lna ln or w 0 2^2000".split()
+    factors += ["(a + b)", "(a - 2*b)^2", "(-a)", "(ab)**3", "(a b)", "(a or b)", "(2)", "(a + w)", "(a^-b)"]
     chance = random.Random(0)
 
     def outcome(written):

@@ -7,6 +7,7 @@ from orbit_models import ALLEE, LORENZ, LOTKA_VOLTERRA, ROSENZWEIG, VAN_DER_POL,
 from verify.audit.model import System
 from verify.language.tree import Abbrev, Diff, Root, Subs, Sym
 from verify.provers.orbits import Field, evaluate, find_equilibria, long_run
+from verify.provers.orbits.equilibria import Equilibrium, _without_strays
 from verify.provers.orbits.flow import follow
 
 x, y = Sym("x"), Sym("y")
@@ -110,3 +111,9 @@ def test_the_integrator_does_not_leap_over_the_end_of_a_dive():
 
 def test_a_deep_dive_is_not_extinction():
     assert long_run(ROSENZWEIG, {"K": 2000}, [(1, 1)], seconds=1)[0].vanishing == ()
+
+
+def test_a_degenerate_point_far_beyond_all_others_is_left_out():
+    stray = Equilibrium((3.5e12, 1e-12), "non-hyperbolic")
+    near, far = Equilibrium((1.0, 0.0), "non-hyperbolic"), Equilibrium((1e9, 1.0), "saddle")
+    assert _without_strays([near, far, stray]) == [near, far]

@@ -64,12 +64,6 @@ def test_a_relaxation_cycle_is_drawn():
     assert cycle.period == pytest.approx(162.837, rel=1e-4)
 
 
-def test_a_degenerate_point_far_beyond_all_others_is_left_out():
-    stray = scene.Equilibrium((3.5e12, 1e-12), "non-hyperbolic")
-    near, far = scene.Equilibrium((1.0, 0.0), "non-hyperbolic"), scene.Equilibrium((1e9, 1.0), "saddle")
-    assert scene._without_strays([near, far, stray]) == [near, far]
-
-
 def test_an_axis_of_equilibria_is_a_line_and_not_a_row_of_dots():
     model = system("x*(1 - x - y)", "x*y*(x - 1/2)")
     assert all(e.point[0] for e in compose(Field(model, {}), []).equilibria)

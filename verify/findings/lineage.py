@@ -20,7 +20,7 @@ class Suspect:
     result: Result
     steps: int = 1
     screened: bool = False
-    """Another refuted claim stands between the two."""
+    """Another refuted claim stands between the two, or a proved one that the error is known not to pass."""
     past_proof: bool = False
     """A proved claim stands between the two."""
     built_on: bool = False
@@ -53,7 +53,7 @@ def suspects(claims: Mapping[str, Claim], results: Mapping[str, Result]) -> dict
                     s.claim,
                     s.result,
                     s.steps + 1,
-                    s.screened or verdict == "refuted",
+                    s.screened or verdict == "refuted" or (verdict == "proved" and _settles(claims[used], s)),
                     s.past_proof or verdict == "proved",
                     s.built_on or prints_system_of(s.claim.assertion, claims[used].assertion),
                 )
@@ -64,6 +64,13 @@ def suspects(claims: Mapping[str, Claim], results: Mapping[str, Result]) -> dict
             nearest.setdefault(suspect.claim.id, suspect)
         found[name] = list(nearest.values())[:MAX_SUSPECTS]
     return found
+
+
+def _settles(step: Claim, suspect: Suspect) -> bool:
+    """Whether a step is the right value, at a point, of a general formula that the suspect misprints."""
+    ours, theirs = step.assertion, suspect.claim.assertion
+    general = theirs.printed and not theirs.at
+    return bool(general and ours.printed and ours.at) and ours.system == theirs.system
 
 
 def prints_system_of(source: Assertion, other: Assertion) -> bool:

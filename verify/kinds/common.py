@@ -180,6 +180,7 @@ def characterised(
     iff: Statement | None,
     what: str,
     *,
+    denial: str = "",
     first: Sequence[Obligation] = (),
     show: tuple[tuple[str, Expr], ...] = (),
     theorem: str = "",
@@ -191,6 +192,7 @@ def characterised(
     `what` names it ("the point is a saddle"). The goals of `first` are part of the property, and are
     judged apart so that a failure says which part it was.
     """
+    denial = denial or f"it is false that {what}"
     ahead = scope.given(iff) if iff else scope
     basics = tuple(replace(obligation, scope=ahead) for obligation in first)
 
@@ -204,7 +206,7 @@ def characterised(
                 "if",
                 ahead,
                 forward,
-                f'"If" fails: the condition can hold while it is false that {what}.',
+                f'"If" fails: the condition can hold while {denial}.',
                 show,
             ),
             Obligation(

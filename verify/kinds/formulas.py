@@ -47,6 +47,7 @@ def formula(claim: Assertion) -> Argument:
             Criterion.exactly(printed),
             claim.iff,
             "the statement holds",
+            denial="the statement is false",
             show=_sides(printed, claim.iff),
         )
     links = conjuncts(printed)
@@ -67,9 +68,8 @@ def _link(label: str, scope: Scope, link: Statement, alone: bool) -> Obligation:
     if not isinstance(link, Rel):
         return Obligation(label, scope, link, f"{label.capitalize()} is false at the witness.", _sides(link))
     subject = "The two sides" if alone else f"The sides of {label}"
-    failure = (
-        f"{subject} differ." if link.op in ("=", "~=") else f"{subject} do not always satisfy {link.op}."
-    )
+    failures = {"=": "differ", "~=": "differ", "!=": "can be equal"}
+    failure = f"{subject} {failures.get(link.op, 'can break the inequality')}."
     show = (("left side", link.left), ("right side", link.right))
     # `x = 5` states a value of x: there is no true formula to put in its place.
     correctable = link.op == "=" and (

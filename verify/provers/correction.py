@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 from verify.language.printing import text
 from verify.language.singular import irrational
-from verify.language.tree import Diff, Expr, Rel, symbols, walk
+from verify.language.tree import Abbrev, Diff, Expr, N, Node, Rel, Subs, Sym, rebuild, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
@@ -25,8 +27,11 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
     own, candidates = symbols(printed), list(dict.fromkeys(filter(None, forms)))
     if len(candidates) > 1:
         candidates.sort(key=lambda form: (len(symbols(form) - own), len(list(walk(form)))))
+    named = _in_named_coordinates(true, scope) if candidates else None
+    if named and 2 * len(text(named)) < len(text(candidates[0])):
+        candidates.insert(0, named)
     for form in candidates:
-        if not irrational(true):
+        if form is not named and not irrational(true):
             return form  # a rational normal form has no cases, so it is right everywhere
         # A derivative's formula may be singular where the derivative is not; any other must lose no values.
         try:
@@ -37,6 +42,28 @@ def correction(true: Expr, printed: Expr, scope: Scope) -> Expr | None:
         except OutOfTime:
             break
     return None
+
+
+def _in_named_coordinates(true: Expr, scope: Scope) -> Expr | None:
+    """A form in which coordinates such as u_1 keep their names. It has yet to be proved."""
+    coordinates = (to for node in walk(true) if isinstance(node, Subs) for to in node.to)
+    names: dict[Node, Node] = {to: Sym(f"{to.name}#") for to in coordinates if isinstance(to, Abbrev)}
+    if not names:
+        return None
+    opaque = _replaced(true, names)
+    form = factored(opaque, declared_only(scope, opaque))
+    return form and _replaced(form, {symbol: name for name, symbol in names.items()})
+
+
+def _replaced(tree: N, done: dict[Node, Node]) -> N:
+    done = dict(done)
+
+    def visit(node: Node) -> Node:
+        if node not in done:
+            done[node] = rebuild(node, visit)
+        return done[node]
+
+    return cast(N, visit(tree))
 
 
 def _shape(expr: Expr) -> list[str]:

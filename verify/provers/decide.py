@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 
+from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import truth
 from verify.language.tree import FALSE, And, Implies, Not, Rel, Statement, formulas
 from verify.obligations import Evidence, Example, Open, Proof, Scope, Unsupported, conjuncts
@@ -96,6 +97,7 @@ class Search:
                 self._done += 1
                 evidence = next(self._rounds, None)
                 if isinstance(evidence, Example) and self.witness:
+                    evidence = self._strict(evidence)
                     return replace(evidence, point=presentable(evidence.point, self.scope, self.goal))
                 if evidence:
                     return evidence
@@ -105,6 +107,16 @@ class Search:
         except Unsupported as error:
             self.stuck = str(error)
         return Open(self.stuck or "the real-arithmetic solver found neither a proof nor a counterexample")
+
+    def _strict(self, example: Example) -> Example:
+        """For `a < b`, a point with a > b convinces where one with a = b looks like a quibble."""
+        goal = self.goal
+        if isinstance(goal, Rel) and goal.op in ("<", ">"):
+            reversed_ = Rel(goal.right, goal.op, goal.left)
+            if not truth(reversed_, Evaluator.at(example.point)):
+                points = islice(Space(self.scope).simple(150), 40)
+                return next((replace(example, point=p) for p, at in points if truth(reversed_, at)), example)
+        return example
 
     def _stages(self) -> Iterator[Evidence | None]:
         """One item for each round."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -107,9 +108,16 @@ def find_equilibria(field: Field, positive: bool = False, hints: Sequence[Vector
         for point in _solve(field, chart, np.array([*own, *_starts(chart, positive)])):
             if not (positive and min(point) < 0) and not any(same(point, other) for other in points):
                 points.append(point)
-    found = [classify(field, point) for point in sorted(points)]
+    found = _without_strays([classify(field, point) for point in sorted(points)])
     flat = [e for e in found if e.type.startswith("non-") and min(map(abs, e.eigenvalues), default=0) < 1e-9]
     return [replace(e, type="non-isolated") if len(flat) > 8 and e in flat else e for e in found]
+
+
+def _without_strays(found: list[Equilibrium]) -> list[Equilibrium]:
+    """Where two nullclines converge at infinity, rounding makes them meet, in a degenerate point."""
+    sizes = sorted(size for e in found if (size := math.hypot(*e.point)) > 1e-6)
+    limit = next((b for a, b in itertools.pairwise(sizes) if b > 1e6 * a), math.inf)
+    return [e for e in found if e.type != "non-hyperbolic" or math.hypot(*e.point) < limit]
 
 
 def _starts(chart: Chart, positive: bool) -> Array:

@@ -87,17 +87,10 @@ def _equilibria(
     """
     leaves = any(point.min() < 0 for point in marked) or any((field.across(i) < 0).any() for i in (0, 1))
     if quadrant or (quadrant is None and not leaves):
-        found = _without_strays(find_equilibria(field, True, marked))
+        found = find_equilibria(field, True, marked)
         if quadrant or any(max(e.point) > 0 for e in found) or not np.isfinite(field((-0.37, -0.59))).all():
             return True, found
-    return False, _without_strays(find_equilibria(field, False, marked))
-
-
-def _without_strays(found: list[Equilibrium]) -> list[Equilibrium]:
-    """Where two nullclines converge at infinity, rounding makes them meet, in a degenerate point."""
-    sizes = sorted(size for e in found if (size := math.hypot(*e.point)) > 1e-6)
-    limit = next((b for a, b in itertools.pairwise(sizes) if b > 1e6 * a), math.inf)
-    return [e for e in found if e.type != "non-hyperbolic" or math.hypot(*e.point) < limit]
+    return False, find_equilibria(field, False, marked)
 
 
 def _rests_on_axis(field: Field, index: int) -> bool:
