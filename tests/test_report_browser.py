@@ -14,7 +14,7 @@ OPEN_ALL = "document.querySelectorAll('details').forEach(box => box.open = true)
 
 @pytest.fixture(scope="module")
 def browser():
-    required = os.environ.get("CI") == "true" and os.environ.get("ERRATA_BROWSER") == "required"
+    required = os.environ.get("ERRATA_BROWSER") == "required"
     missing = pytest.fail if required else pytest.skip
     try:
         from playwright.sync_api import Error, sync_playwright
