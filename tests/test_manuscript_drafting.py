@@ -192,7 +192,7 @@ def test_chains_and_derivatives(draft):
     assert verdicts(draft(MODEL + text)) == {"derivative-3": "proved", "formula-3": "refuted"}
 
 
-@pytest.mark.parametrize(("name", "count"), [("chain-and-epidemic.tex", 13), ("four-systems.tex", 17)])
+@pytest.mark.parametrize(("name", "count"), [("chain-and-epidemic.tex", 13), ("four-systems.tex", 22)])
 def test_correct_manuscripts_raise_no_alarm(name, count):
     assert list(verdicts(draft_audit(MANUSCRIPTS / name).text).values()) == ["proved"] * count
 

@@ -54,6 +54,10 @@ class Atlas:
         rivals = [
             each for each in fitting[:-1] if each.variables == latest.variables and each.field != latest.field
         ]
+        for larger in self.models:
+            since = latest.last.index < larger.last.index < clause.index
+            if since and set(latest.variables) < set(larger.variables) and not self._foreign(names, larger):
+                raise Doubt(f"it may be about a part of the system on line {larger.first.lines[0]}")
         model, place = self.settled or (None, None)
         resumed = place is not None and place.index > latest.last.index
         # A blow-up or a chart serves one proof, and nothing says when the text has gone back from it.

@@ -13,7 +13,7 @@ from verify.manuscript.atlas import Atlas
 from verify.manuscript.document import Clause, Document, read_document
 from verify.manuscript.entries import Entry
 from verify.manuscript.glossary import Glossary
-from verify.manuscript.identities import equalities, equilibria
+from verify.manuscript.identities import equalities, equilibria, solved_equilibrium
 from verify.manuscript.jacobians import Linearisations
 from verify.manuscript.notation import is_label
 from verify.manuscript.signs import guess_signs
@@ -63,13 +63,17 @@ def _recognise(atlas: Atlas, signs: Signs) -> Iterator[Entry]:
     for clause in atlas.document.clauses:
         if clause in taken:
             continue
-        entries = linearisations.entries(clause) or [*equilibria(clause, atlas), *equalities(clause, atlas)]
+        entries = linearisations.entries(clause) or [
+            *equilibria(clause, atlas),
+            *solved_equilibrium(clause, atlas),
+            *equalities(clause, atlas),
+        ]
         taken.update(each for entry in entries for each in (entry.clause, *entry.also))
         for entry in entries or _unplaced(clause):
-            if entry.kind != "equilibrium" or (entry.model, entry.at) not in points:
+            if entry.kind != "equilibrium" or entry.point not in points:
                 yield entry
             if entry.kind == "equilibrium" and not entry.doubt:
-                points.add((entry.model, entry.at))
+                points.add(entry.point)
 
 
 def _unplaced(clause: Clause) -> list[Entry]:

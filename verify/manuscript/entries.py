@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from verify.language.tree import Expr, Matrix, Node, Statement
+from verify.language.tree import Abbrev, Expr, Matrix, Node, Statement, rebuild
 from verify.manuscript.document import Clause
 from verify.manuscript.systems import Model
 
@@ -33,3 +33,12 @@ class Entry:
     def trees(self) -> list[Node]:
         parts = (self.printed, self.function, self.iff, *(self.at or ()), *self.given)
         return [part for part in parts if isinstance(part, Node)]
+
+    @property
+    def point(self) -> tuple[Model | None, tuple[Node, ...]]:
+        """What two entries at one point share, however they abbreviate it."""
+        return self.model, tuple(map(_written_out, self.at or ()))
+
+
+def _written_out(tree: Node) -> Node:
+    return _written_out(tree.body) if isinstance(tree, Abbrev) else rebuild(tree, _written_out)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,8 +12,20 @@ from verify.manuscript import wording
 from verify.manuscript.atlas import Atlas
 from verify.manuscript.document import Clause, Document
 from verify.manuscript.entries import Entry
+from verify.manuscript.glossary import Scope
 from verify.manuscript.notation import Doubt, application, derivative, name_of, names_in, signature, spelling
-from verify.manuscript.setting import Setting, chain, hypotheses, locate, premises, read_in, spot_named
+from verify.manuscript.notation import replace as substitute
+from verify.manuscript.setting import (
+    Setting,
+    chain,
+    hypotheses,
+    locate,
+    markings,
+    premises,
+    read_in,
+    scope_of,
+    spot_named,
+)
 from verify.manuscript.systems import Model
 from verify.manuscript.typography import coordinates
 
@@ -44,6 +57,49 @@ def equilibria(clause: Clause, atlas: Atlas) -> Iterator[Entry]:
             yield replace(entry, doubt=str(doubt))
 
 
+def solved_equilibrium(clause: Clause, atlas: Atlas) -> list[Entry]:
+    """An equilibrium printed a coordinate at a time, from this clause on: `x^* = ..., y^* = ...`."""
+    document, glossary = atlas.document, atlas.glossary
+    if len(clause.equal) < 2 or not wording.EQUILIBRIUM.search(clause.lead) or _is_denied(clause):
+        return []
+    if wording.DEMAND.search(clause.before):
+        return []
+    run = [clause]
+    for each in document.clauses[clause.index + 1 : clause.index + 20]:
+        if len(each.equal) < 2 or each.before.strip(" ,;\n\v") not in ("", "and", "y", "e"):
+            break
+        run.append(each)
+    for model in reversed([each for each in atlas.models if clause.index in each.window]):
+        size = len(model.variables)
+        heads = {name_of(each.sides[0]) for each in run[:size]}
+        marked = next((m for m in markings(model.variables) if set(map(name_of, m)) == heads), None)
+        if marked is None or size < 2 or model.doubt or model.last.index > clause.index:
+            continue
+        # Within the run, each coordinate means what the run says, whatever other points reuse its name.
+        values = {name_of(each.sides[0]) or "": each for each in run[:size]}
+        with suppress(Doubt):
+            names = frozenset().union(*(names_in(each.equal[-1]) for each in values.values()))
+            if atlas.attach(clause, size, names) is not model:
+                return []
+            scope = Scope(clause, model.names.union(values), scope_of(Setting(model), clause).window)
+            trees = {name: glossary.read(each.equal[-1], scope) for name, each in values.items()}
+            for name in values:
+                trees = {other: substitute(tree, {name: trees[name]}) for other, tree in trees.items()}
+            setting = Setting(model, tuple(trees[name_of(text) or ""] for text in marked))
+            if not setting.free:
+                given = hypotheses(setting, clause, [], glossary)
+                return [
+                    Entry(
+                        "equilibrium", clause, None, model, setting.at, given=given, also=tuple(run[1:size])
+                    )
+                ]
+    return []
+
+
+def _is_denied(clause: Clause) -> bool:
+    return bool(wording.NEGATION.search(clause.lead) or wording.OTHER_VECTOR.search(clause.lead))
+
+
 def _is_repeated(name: str, clause: Clause, atlas: Atlas) -> bool:
     """Whether `E_1 = (1, 0)` only recalls an earlier point, which may be of an earlier system."""
     wanted = signature(clause.equal[-1])
@@ -53,11 +109,13 @@ def _is_repeated(name: str, clause: Clause, atlas: Atlas) -> bool:
 
 def _is_listed(clause: Clause, document: Document) -> bool:
     """Whether the text presents this point as an equilibrium. A mere mention may be of any system."""
-    if wording.NEGATION.search(clause.lead) or wording.OTHER_VECTOR.search(clause.lead):
+    if _is_denied(clause):
         return False
     applied = application(clause.sides[0])
     name = (applied[0] if applied else name_of(clause.sides[0])) or ""
-    if name.removeprefix("\\bar{").startswith(("E", "P")):
+    if re.match(r"(?:\\[a-z]+\{)?[EP]", name):
+        if wording.LANDMARK.search(clause.lead) and not wording.EQUILIBRIUM.search(clause.lead):
+            return False
         nearby = document.sentences[max(clause.sentence - 3, 0) : clause.sentence + 1]
         return any(map(wording.EQUILIBRIUM.search, nearby))
     if wording.NEGATION.search(document.sentences[clause.sentence]):

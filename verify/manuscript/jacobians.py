@@ -21,6 +21,7 @@ from verify.manuscript.setting import (
     chain,
     hypotheses,
     locate,
+    markings,
     premises,
     read_in,
     spot_named,
@@ -33,6 +34,7 @@ from verify.manuscript.systems import Model
 from verify.manuscript.typography import as_latex, grid
 
 _ENTRY = re.compile(r".+_(?:\d,?\d)|[A-Za-z]\d\d")
+_INDEXED = re.compile(r"[(\[]\s*(?P<letter>\\?[A-Za-z]+)\s*_\s*\{\s*i\s*,?\s*j\s*\}\s*[)\]](?:\s*_.*)?")
 
 
 class Linearisations:
@@ -48,9 +50,35 @@ class Linearisations:
         operator = next(filter(None, map(invariant_of, clause.equal)), None)
         if operator:
             return list(self._invariant(clause, *operator))
-        heads = [Head.of(side) for side in clause.equal if "⟦" not in side]
+        if not grids and (kind := self._named_invariant(clause)):
+            return list(self._invariant(clause, kind, self.matrices[-1][0], ""))
+        indexed = next(filter(None, map(_INDEXED.fullmatch, clause.equal[1:])), None)
+        if indexed and not grids:
+            grids = self._indexed(indexed["letter"], clause)
+        heads = [Head.of(side) for side in clause.equal if "⟦" not in side and not _INDEXED.fullmatch(side)]
         head = next((each for each in reversed(heads) if each.point), heads[0] if heads else Head())
         return list(self._matrix(clause, head, grids)) if grids and self._is_jacobian(head, clause) else []
+
+    def _named_invariant(self, clause: Clause) -> str | None:
+        """The kind of claim, if words alone name it just after a Jacobian: "whose trace is ..."."""
+        found = wording.NAMES_INVARIANT.search(clause.before)
+        if not found or not self.matrices or wording.CONDITIONAL.search(clause.lead):
+            return None
+        source = self.matrices[-1][1]
+        if clause.sentence - source.sentence > 1 or wording.OTHER_MATRIX.search(clause.lead):
+            return None
+        if any("⟦" in side for each in self.clauses[source.index + 1 : clause.index] for side in each.sides):
+            return None
+        head, *rest = clause.equal
+        formula = name_of(head) if rest else names_in(head) and not name_of(head) and not clause.relations
+        return ("trace" if found["trace"] else "determinant") if formula else None
+
+    def _indexed(self, letter: str, clause: Clause) -> list[list[list[str]]]:
+        """The matrix `(a_{ij})`, as large as its last diagonal entry says."""
+        heads = {signature(each.sides[0]) for each in self.clauses[clause.index + 1 :][:60]}
+        size = max((n for n in range(2, 8) if signature(f"{letter}_{n}{n}") in heads), default=0)
+        rows = [[f"{letter}_{{{i}{j}}}" for j in range(1, size + 1)] for i in range(1, size + 1)]
+        return [rows] if rows else []
 
     def _is_jacobian(self, head: Head, clause: Clause) -> bool:
         if wording.OTHER_MATRIX.search(clause.lead) and not (head.is_jacobian and head.point):
@@ -63,7 +91,13 @@ class Linearisations:
         if sequel and not head.stem and wording.EVALUATED.search(clause.lead):
             return True
         first = not self.matrices or self.matrices[-1][1].sentence != clause.sentence
-        plain = not head.stem or (name_of(head.stem) and head.stem[0] not in "FVKIPT")
+        # `V_2` after `V`: the same matrix at the second equilibrium.
+        if any(
+            re.fullmatch(rf"{re.escape(each.stem)}(?:_\w|\^\*)", head.stem) for each, _, _ in self.matrices
+        ):
+            return bool(wording.AT_POINT.search(clause.lead))
+        reserved = "FKIPT" if head.point or "varia" in clause.lead else "FVKIPT"
+        plain = not head.stem or (name_of(head.stem) and head.stem[0] not in reserved)
         return bool(plain and (first or not head.stem) and wording.JACOBIAN.search(clause.lead))
 
     def _matrix(self, clause: Clause, head: Head, grids: list[list[list[str]]]) -> Iterator[Entry]:
@@ -77,12 +111,13 @@ class Linearisations:
                 raise Doubt("the matrix is not square")
             if wording.TRANSFORMED.search(clause.lead):
                 raise Doubt("it may be a matrix derived from the Jacobian")
+            if not head.stem and all("lambda" in names_in(row[n]) for n, row in enumerate(grids[-1])):
+                raise Doubt("it may be the matrix of the characteristic equation")
             setting = self._setting(head, clause, len(grids[-1]), names)
         except Doubt as doubt:
             self.matrices.append((head, clause, doubt))
-            yield Entry(
-                "jacobian", clause, as_latex([s for s in clause.equal if grid(s)][-1]), doubt=str(doubt)
-            )
+            printed = next((side for side in reversed(clause.equal) if grid(side)), clause.equal[-1])
+            yield Entry("jacobian", clause, as_latex(printed), doubt=str(doubt))
             return
         self.matrices.append((head, clause, setting))
         found = [list(self._cells(clause, rows, setting)) for rows in grids]
@@ -187,12 +222,23 @@ class Linearisations:
             spots = spots_mentioned(near, prose, model, self.glossary)
             if spots := [spot for spot in spots if _could_be(spot, model, names)]:
                 return spots
-        return []
+        return self._only_equilibrium(model, clause) if far and wording.AT_EQUILIBRIUM.search(prose) else []
+
+    def _only_equilibrium(self, model: Model, clause: Clause) -> list[Spot]:
+        """What "at the steady state" means, where the text has said that there is just one."""
+        since = self.clauses[model.last.index + 1 : clause.index][-60:]
+        listed = [each for each in since if wording.UNIQUE.search(each.lead)]
+        return spots_mentioned(listed, "", model, self.glossary)
 
     def _invariant(self, clause: Clause, kind: str, head: Head, side: str) -> Iterator[Entry]:
         texts = [each for each in clause.equal if each != side and "⟦" not in each and not invariant_of(each)]
         texts = [each for each in texts if each != "0" and (each != clause.sides[0] or not name_of(each))]
-        known = head.is_jacobian or head.label or any(head.stem == each.stem for each, _, _ in self.matrices)
+        known = (
+            not side
+            or head.is_jacobian
+            or head.label
+            or any(head.stem == each.stem for each, _, _ in self.matrices)
+        )
         if not texts or not known:
             return
         try:
@@ -205,7 +251,9 @@ class Linearisations:
         for text in texts:
             entry = Entry(kind, clause, as_latex(text), setting.model, setting.at, matrix=matrix)
             try:
-                if wording.PREMISE.search(clause.before) and not names_in(text):
+                if _is_demanded(clause, self.clauses) or (
+                    wording.PREMISE.search(clause.before) and not names_in(text)
+                ):
                     raise Doubt("it is a condition, not a result")
                 tree = read_in(text, setting, clause, self.glossary)
                 entries.append(self._supposing(replace(entry, printed=tree), setting, clause, [tree]))
@@ -235,7 +283,10 @@ class Linearisations:
                     locate(setting.model, s, self.glossary) != setting for s in others
                 ):
                     raise Doubt("the text names another point after the last matrix")
-                if setting.at is not None or names & set(setting.model.variables):
+                at_once = source.sentence == clause.sentence and not wording.PLACED.search(
+                    clause.lead[len(source.lead) :]
+                )
+                if setting.at is not None or at_once or names & set(setting.model.variables):
                     return setting if setting.at or not others else self._setting(head, clause, None, names)
                 break
         return self._setting(head, clause, None, names)
@@ -263,10 +314,20 @@ class Linearisations:
         yield replace(sign, given=tuple(dict.fromkeys(given)), iff=iff, doubt=doubt)
 
 
+def _is_demanded(clause: Clause, clauses: list[Clause]) -> bool:
+    """Whether it is among the conditions of "when tr J = a and det J = b"."""
+    while clause.index and clause.before.strip(" ,\n\v") in ("", "and", "y", "e"):
+        if clauses[clause.index - 1].sentence != clause.sentence or not invariant_of(
+            clauses[clause.index - 1].sides[0]
+        ):
+            break
+        clause = clauses[clause.index - 1]
+    return wording.DEMAND.search(clause.before) is not None
+
+
 def _marked(model: Model, names: frozenset[str]) -> tuple[str, ...] | None:
     """(x*, y*) or the like, if that is how the formula writes the state variables."""
-    for mark in ("{}^*", r"\bar{{{}}}", r"\hat{{{}}}", r"\tilde{{{}}}", "{}_e"):
-        spellings = tuple(mark.format(spelling(name)) for name in model.variables)
+    for spellings in markings(model.variables):
         if names.intersection(map(name_of, spellings)) - model.names:
             return spellings
     return None

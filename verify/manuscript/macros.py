@@ -17,6 +17,7 @@ _DEFINITION = re.compile(
       | \\[gex]?def\s*(?P<plain>\\[A-Za-z]+)\s*(?P<marks>(?:\#\d)*)(?=\{)""",
     re.X,
 )
+_ALIAS = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*=?\s*(\\[A-Za-z]+)")
 _KEPT = {"\\section", "\\subsection", "\\subsubsection", "\\chapter", "\\label", "\\ref", "\\eqref", "\\frac"}
 
 
@@ -25,6 +26,8 @@ class _Macro:
     body: str
     count: int = 0
     default: str | None = None
+    final: bool = False
+    """Whether it is an alias of one of LaTeX's own commands, which a later definition does not reach."""
 
 
 class _Runaway(Exception):
@@ -73,6 +76,10 @@ class Expander:
         return "".join([*pieces, text[done:]])
 
     def _define(self, text: str, start: int) -> tuple[str, int] | None:
+        if alias := _ALIAS.match(text, start):
+            if alias[1] not in _KEPT:
+                self._macros[alias[1]] = self._macros.get(alias[2], _Macro(alias[2], final=True))
+            return "", alias.end()
         head = _DEFINITION.match(text, start)
         found = head and argument(text, head.end())
         if not head or not found:
@@ -89,6 +96,8 @@ class Expander:
         if macro is None:
             return None
         values, end = [], command.end()
+        if macro.final:
+            return f" {macro.body} ", end
         if macro.default is not None:
             option = re.compile(r"\s*\[([^\]]{0,200})\]").match(text, end)
             values.append(option[1] if option else macro.default)

@@ -18,7 +18,7 @@ _PRIMED = rf"\\(?:var)?(?:{_GREEK})'"
 """A primed Greek letter is usually one more parameter."""
 _ACCENT = r"\\(?:bar|overline|hat|widehat|tilde|widetilde|mathcal|mathscr)"
 _STAR = r"(?:\*|\\ast(?![A-Za-z])|\\star(?![A-Za-z]))"
-_SUBSCRIPT = r"(?:\s*_\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[A-Za-z]+(?:\{[^{}]*\})?|\w)|[₀-₉]+)"
+_SUBSCRIPT = r"(?:\s*_\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[A-Za-z]+(?:\{[^{}]*\})?|[\w*])|[₀-₉]+)"
 _STARS = rf"(?:\s*\^\s*(?:{_STAR}|0(?![.\d])|\{{\s*(?:(?:{_STAR}\s*)+|0)\}}))"
 NAME = (
     rf"(?:{_ACCENT}\s*(?:\{{\s*{_LETTER}{_SUBSCRIPT}?\s*\}}|{_LETTER})|{_PRIMED}|{_LETTER})"
@@ -33,15 +33,21 @@ _DERIVATIVES = (
     rf"\\frac\s*\{{?\s*{_D}\s*\}}?\s*\{{\s*{_D}\s*{_TIME}\s*\}}\s*(?P<name>{NAME})",
     rf"\{{\s*{_D}\s*(?P<name>{NAME})\s*\\over\s*{_D}\s*{_TIME}\s*\}}",
     rf"d\s*(?P<name>{NAME})\s*/\s*d\s*{_TIME}",
-    rf"\\dot\s*\{{?\s*(?P<name>{NAME})\s*\}}?(?P<rest>{_SUBSCRIPT})?",
+    rf"(?:\\partial|D|d)\s*_\s*\{{?\s*t\s*\}}?\s*(?P<name>{NAME})",
+    rf"\\dot\s*\{{?\s*(?P<name>{NAME})\s*\}}?(?P<rest>{_SUBSCRIPT}?{_STARS}?)",
     rf"\{{?(?P<name>{NAME})\s*\}}?\s*'(?P<rest>{_SUBSCRIPT})?",
 )
 _DERIVATIVE = [re.compile(rf"(?P<factor>[^+-]{{0,30}}?)\s*{pattern}") for pattern in _DERIVATIVES]
 _ANY_DERIVATIVE = re.compile(rf"\\d?dot(?![a-z])|['′]|\\prime|\\partial|\{{\s*{_D}\s*{_TIME}\s*\}}|/\s*d\s*t")
+_ARGUMENT = r"\{((?:[^{}]|\{[^{}]*\})*)\}"
 _RESPELLINGS = (
     (r"\\(?:mathbf|boldsymbol|bm|mathit|mathsf|vec)\s*(?:\{\s*([^{}]*?)\s*\}|(\w))", r" \1\2"),
     (r"\s*\^\s*(?:\\prime|\{\s*(?:\\prime|')\s*\})|′", "'"),
     (r"\\nicefrac", r"\\frac"),
+    # The derivatives of the packages physics, derivative, diffcoeff and commath.
+    (rf"\\(?:o?dv|derivative|diff|od)\s*{_ARGUMENT}\s*{_ARGUMENT}", r"\\frac{d \1}{d \2}"),
+    (rf"\\(?:pdv|diffp|pd)\s*{_ARGUMENT}\s*{_ARGUMENT}", r"\\frac{\\partial \1}{\\partial \2}"),
+    (r"\\(?:dd|dif)(?![A-Za-z])", " d "),
     (r"\\(?:text|mathrm|rm)\s*\{\s*(\w+)\s*\}", r"{\1}"),
     (r"_\s*\{\s*\{(\w+)\}\s*\}|_\s*\{\s*\\rm\s+(\w+)\s*\}", r"_{\1\2}"),
     # Both `x^2_1` and `x^{*2}` are the square of a name.

@@ -11,6 +11,7 @@ from typing import cast
 from verify.language.tree import (
     ZERO,
     Abbrev,
+    Call,
     Chain,
     Expr,
     Node,
@@ -25,9 +26,11 @@ from verify.language.tree import (
 from verify.manuscript import wording
 from verify.manuscript.document import Clause
 from verify.manuscript.glossary import Glossary, Scope
-from verify.manuscript.notation import Doubt, application, name_of, names_in, replace, signature
+from verify.manuscript.notation import Doubt, application, name_of, names_in, replace, signature, spelling
 from verify.manuscript.systems import Model
 from verify.manuscript.typography import coordinates, inside
+
+_MARKS = ("{}^*", r"\bar{{{}}}", r"\hat{{{}}}", r"\tilde{{{}}}", "{}_e", "{}^{{**}}", "{}^0", "{}_*")
 
 
 @dataclass(frozen=True)
@@ -80,16 +83,34 @@ def spots_mentioned(clauses: Sequence[Clause], prose: str, model: Model, glossar
         found.append(
             Spot(tuple(values[name].equal[-1] for name in model.variables), values[model.variables[0]])
         )
+    for marked in markings(model.variables) if not any(found) else ():
+        if all(name_of(text) in values for text in marked):
+            found.append(Spot(marked, values[name_of(marked[0])]))
     if wording.ORIGIN.search(prose):
         found.append(Spot(("0",) * len(model.variables), model.last))
     fitting = (spot for spot in found if spot and len(spot.coordinates) == len(model.variables))
     return list({tuple(map(signature, spot.coordinates)): spot for spot in fitting}.values())
 
 
+def markings(variables: Sequence[str]) -> list[tuple[str, ...]]:
+    """The ways to write an equilibrium's coordinates: (x*, y*) and the like."""
+    marked = (tuple(mark.format(spelling(name)) for name in variables) for mark in _MARKS)
+    return [each for each in marked if all(map(name_of, each))]
+
+
+def unmarked(text: str, variables: Sequence[str]) -> str:
+    """The state variable that `text` is, with or without a mark; else the empty string."""
+    name = name_of(text)
+    if name is None or name in variables:
+        return name or ""
+    pairs = (pair for marked in markings(variables) for pair in zip(variables, marked, strict=True))
+    return next((variable for variable, marked in pairs if name_of(marked) == name), "")
+
+
 def locate(model: Model, spot: Spot, glossary: Glossary) -> Setting:
     if len(spot.coordinates) != len(model.variables):
         raise Doubt(f"its point does not have the system's {len(model.variables)} coordinates")
-    letters = tuple((name_of(text) or "").rstrip("^*") for text in spot.coordinates)
+    letters = tuple(unmarked(text, model.variables) for text in spot.coordinates)
     if letters != model.variables and sorted(letters) == sorted(model.variables):
         raise Doubt("its variables are in another order than the system's")
     if spot.clause.index < model.window.start:
@@ -185,7 +206,44 @@ def hypotheses(
             given += _value_of(name, setting, clause, printed, glossary)
     given = [each for each in given if not (isinstance(each, Rel) and _restates(each))]
     _check_numbers(setting, printed, given)
+    _check_variant(setting, clause, given, glossary)
+    _check_roots(setting, printed)
     return tuple(dict.fromkeys(given))
+
+
+def _check_variant(setting: Setting, clause: Clause, given: Sequence[Statement], glossary: Glossary) -> None:
+    """The prose may change the system, its parameters or its variables' order without printing it again."""
+    model = setting.model
+    fixed = any(
+        isinstance(each, Rel) and each.op == "=" and symbols(each) <= model.parameters for each in given
+    )
+    lead = clause.lead[len(model.last.lead) :] if model.last.sentence == clause.sentence else clause.lead
+    if not fixed and (words := wording.ALTERED.search(lead) or wording.AT_THRESHOLD.search(lead)):
+        raise Doubt(f'it may be about a special case or a variant of the system ("{words[0].strip()}")')
+    if setting.at and set(setting.at) == {ZERO}:
+        since = glossary.document.sentences[
+            max(model.last.sentence + 1, clause.sentence - 3) : clause.sentence
+        ]
+        if any(map(wording.MOVES_ORIGIN.search, [*since, lead])):
+            raise Doubt("another point may have been moved to the origin")
+    for each in reversed(glossary.document.clauses[model.last.index + 1 : clause.index + 1][-60:]):
+        for point in filter(None, map(coordinates, each.sides)):
+            letters = tuple(unmarked(text, model.variables) for text in point)
+            if letters == model.variables:
+                return
+            if sorted(letters) == sorted(model.variables):
+                raise Doubt(f"line {each.lines[0]} puts the variables in another order than the system's")
+
+
+def _check_roots(setting: Setting, printed: Sequence[Node]) -> None:
+    """A point's equations do not say which of their roots it is, but the sign before a radical does."""
+    if not setting.free:
+        return
+    known = set(walk(*setting.model.field, *(setting.at or ())))
+    for each in walk(*printed):
+        radical = isinstance(each, Call) and each == Call("sqrt", each.arg) and each not in known
+        if radical and symbols(each).isdisjoint(setting.free):
+            raise Doubt("it depends on which root its point is; put the closed form in `at`")
 
 
 def _restates(relation: Rel) -> bool:

@@ -11,6 +11,7 @@ from functools import cache
 from verify.language.tree import Abbrev, Add, Div, Expr, Sym, symbols
 from verify.manuscript import wording
 from verify.manuscript.document import Clause
+from verify.manuscript.equations import Equation, equations
 from verify.manuscript.glossary import MAX_DEPTH, Definition, Glossary, Scope
 from verify.manuscript.notation import (
     Doubt,
@@ -25,21 +26,10 @@ from verify.manuscript.notation import (
     respell,
     signature,
 )
-from verify.manuscript.typography import coordinates, grid
+from verify.manuscript.typography import coordinates
 
 MAX_GAP = 300
 """Characters of prose between two equations of one system."""
-_STEP = re.compile(r"(.{1,12}?)\s*(?:_\s*\{|\()\s*[ntk]\s*\+\s*1\s*[})]")
-
-
-@dataclass(frozen=True)
-class Equation:
-    variable: str
-    factor: str
-    """What multiplies the derivative, as in a slow-fast system."""
-    bodies: tuple[str, ...]
-    clause: Clause
-    discrete: bool = False
 
 
 @dataclass(eq=False)
@@ -96,30 +86,12 @@ def find_models(glossary: Glossary) -> list[Model]:
     return models
 
 
-def _equations(clause: Clause) -> list[Equation]:
-    head, *bodies = clause.equal
-    head = respell(head)
-    step = _STEP.fullmatch(head)
-    if step and bodies and (name := name_of(step[1])):
-        return [Equation(name, "", tuple(bodies), clause, discrete=True)]
-    whole = re.fullmatch(r"\\frac\s*\{\s*d\s*\}\s*\{\s*d\s*t\s*\}\s*(⟦.*⟧)|\{?(⟦.*⟧)\}?\s*'", head)
-    column = grid(whole[1] or whole[2] if whole else head)
-    if column is None:
-        found = derivative(head) if bodies else None
-        rest = tuple(body for body in bodies if not derivative(body))
-        return [Equation(*found, rest, clause)] if found and rest else []
-    heads = [derivative(row[0] + "'" * bool(whole)) for row in column]
-    columns = [rows for rows in map(grid, bodies) if rows and [len(row) for row in rows] == [1] * len(heads)]
-    cells = [tuple(rows[n][0] for rows in columns) for n in range(len(heads))]
-    return [Equation(*each, cell, clause) for each, cell in zip(heads, cells, strict=True) if each and cell]
-
-
 def _groups(clauses: list[Clause]) -> Iterator[list[Equation]]:
     """Runs of equations with no prose between; then lone equations that complete each other across prose."""
     runs: list[list[Equation]] = []
-    for equation in (each for clause in clauses for each in _equations(clause)):
+    for equation in (each for clause in clauses for each in equations(clause)):
         gap = _gap(runs[-1], equation, clauses) if runs else None
-        if gap is not None and len(gap.split()) <= 3:
+        if gap is not None and len(gap.split()) <= 3 and not wording.CONCLUDES.search(gap):
             runs[-1].append(equation)
         else:
             runs.append([equation])
@@ -140,6 +112,13 @@ def _gap(group: list[Equation], equation: Equation, clauses: list[Clause]) -> st
     if any(each.variable == equation.variable for each in group) or last.display != clause.display:
         return None
     between = clauses[last.index + 1 : clause.index + 1]
+    # "With N = S + I we get N' = ..." and "Hence N' <= ..." draw conclusions from the system.
+    variables = {each.variable for each in group}
+    if any(
+        name_of(each.sides[0]) == equation.variable and variables & names_in(each.equal[-1])
+        for each in between
+    ) or (clause.sentence != last.sentence and set(clause.relations) != {"="}):
+        return None
     return "".join(each.before for each in between) if last.where == clause.where else None
 
 
@@ -162,7 +141,7 @@ def _is_model(model: Model, clauses: list[Clause]) -> bool:
     for equation in model.equations:
         if (
             "0" in equation.bodies
-            or has_derivative(equation.bodies[0])
+            or (has_derivative(equation.bodies[0]) and not equation.doubt)
             or set(equation.clause.relations) != {"="}
         ):
             return False
@@ -177,8 +156,10 @@ def _is_model(model: Model, clauses: list[Clause]) -> bool:
 
 
 def _read(model: Model, glossary: Glossary, earlier: list[Model]) -> None:
-    if any(equation.discrete for equation in model.equations):
-        raise Doubt("it is a map, not a differential equation")
+    if doubt := next((each.doubt for each in model.equations if each.doubt), None):
+        raise Doubt(doubt)
+    if stray := _stray(model, glossary.document.clauses):
+        raise Doubt(f"the equation on line {stray.lines[0]} may belong to it, and cannot be read")
     variables = frozenset(model.variables)
     # Only functions are looked up at first: `A = a/K` after a system does not stop A being its parameter.
     texts = [body for equation in model.equations for body in equation.bodies]
@@ -193,6 +174,21 @@ def _read(model: Model, glossary: Glossary, earlier: list[Model]) -> None:
         raise Doubt("it depends on time, or has a delay")
     if not variables & symbols(*model.field):
         raise Doubt("its right-hand sides are not written out")
+
+
+def _stray(model: Model, clauses: list[Clause]) -> Clause | None:
+    """An equation among the system's, or next to them, whose derivative was not understood."""
+    own = {equation.clause for equation in model.equations}
+    for each in clauses[max(model.first.index - 1, 0) : model.last.index + 2]:
+        later = model.first if each.index < model.first.index else each
+        adjoins = each.display and not later.before.strip(" ,;")
+        if each not in own and adjoins and len(each.equal) > 1 and not equations(each):
+            head = each.sides[0]
+            if has_derivative(head) and not (
+                derivative(head) or applications(head.replace("'", "")) or "⟦" in head
+            ):
+                return each
+    return None
 
 
 def _with_abbreviations(

@@ -95,6 +95,7 @@ class _Writer:
     def claims(self) -> Iterator[str]:
         ids: Counter[str] = Counter()
         jacobians: dict[Clause | None, list[str]] = defaultdict(list)
+        equilibria: dict[object, list[str]] = {}
         for entry in self.entries:
             name = f"{entry.kind}-{entry.clause.lines[0]}" + (
                 "-{}{}".format(*entry.entry) if entry.entry else ""
@@ -102,10 +103,12 @@ class _Writer:
             ids[name] += 1
             name += f".{ids[name]}" if ids[name] > 1 else ""
             keys = ["[[claim]]", f'id = "{name}"', *self.keys(entry)]
-            if uses := jacobians[entry.matrix]:
+            if uses := jacobians[entry.matrix] or equilibria.get(entry.point):
                 keys.append(f"uses = {_array(uses)}")
             if entry.doubt:
                 keys = [f"# STUB: {_printable(entry.doubt)}", *(f"# {key}" for key in keys)]
+            elif entry.kind == "equilibrium":
+                equilibria[entry.point] = [name]
             elif entry.kind == "jacobian":
                 for clause in {entry.clause, *entry.also}:
                     jacobians[clause].append(name)
