@@ -261,6 +261,7 @@ def test_draft_overwrites_nothing_unasked(tmp_path):
     assert (output.read_text(), manuscript.read_text()) == ("my edits", MODEL)
     assert errata("draft", manuscript, "-o", output, "--force").exit_code == 0
     assert output.read_text() == errata("draft", manuscript).stdout
+    assert output.read_text() == errata("draft", manuscript, "-o", "-").stdout
     assert sorted(tmp_path.iterdir()) == [output, manuscript]
 
 
@@ -270,10 +271,15 @@ def test_bad_input_is_exit_2(tmp_path):
         (("draft", tmp_path / "none.tex"), "no such file"),
         (("draft", tmp_path), "not a regular file"),
         (("draft", SAMPLE, "-o", tmp_path / "no" / "a.toml"), "cannot write"),
+        (("derive", SAMPLE), "errata draft"),
         (("coverage", tmp_path / "bad.toml", "--source", SAMPLE), "bad.toml:1"),
     ]:
         result = errata(*arguments)
         assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+def test_coverage_takes_a_bundled_papers_name():
+    assert errata("coverage", "rojas-gause", "--source", SAMPLE).exit_code == 0
 
 
 def test_coverage_tells_the_lines_of_an_input_from_the_main_file(tmp_path):

@@ -39,6 +39,11 @@ OTHER = matrix("-1 & -a", "0 & b")
         (r"\[ \dv{x}{t} = x - xy, \quad \odv{y}{t} = xy - y \]", ["x", "y"]),
         (r"\[ \frac{\dd x}{\dd t} = x - xy, \quad \partial_t y = xy - y \]", ["x", "y"]),
         (r"\[ \dot T = 1 - TV \\ \dot{T}^* = TV - T^* \\ \dot V = T^* - V \]", ["T", "T^*", "V"]),
+        (
+            r"\newenvironment{sys}{\begin{equation}\begin{cases}}{\end{cases}\end{equation}}"
+            r"\begin{sys} x' = x - xy \\ y' = xy - y \end{sys}",
+            ["x", "y"],
+        ),
         (r"\let\D\dot \def\dot{?} \[ \D x = x - xy, \quad \D y = xy - y \]", ["x", "y"]),
         (r"\[ \dot x = x - xy \\ \dot y = xy - y. \] With $N = x + y$, \[ \dot N = x - y \]", ["x", "y"]),
         (r"\[ \dot x = x - xy \\ \dot y = xy - y. \] Adding, \[ \dot N = x - y \le N \]", ["x", "y"]),
@@ -78,6 +83,11 @@ def test_a_system_of_another_kind_hides_the_one_before_it(draft, system, reason)
         rf"The Jacobian of the new infections is \[ DF(1, 0) = {OTHER} \]",
         rf"We shift $(1, 0)$ to the origin. Now \[ J(0, 0) = {AT_ONE} \]",
         r"In the order $(y, x)$, the equilibrium is $E_1 = (0, 1)$.",
+        r"On the nullcline, $\operatorname{tr} J(x, y) = -x$.",
+        r"Let $w = bx + ay$. On the line $y = 0$ we get $\dot w = bx(1 - x)$.",
+        r"Assume $b = c$. It fails. Assume $b = 2c$. Then $\det J(1, 0) = b - 3c$.",
+        r"\section{Fast} \[ e \dot x = x - y \\ \dot y = xy \] On the fast time scale, "
+        rf"\[ J(x, y) = {matrix('1 & -1', 'ey & ex')} \]",
         r"A node needs $\det J(1, 0) = a$.",
         r"It degenerates when $\det J(1, 0) = a$ and $\operatorname{tr} J(1, 0) = b$.",
         r"At the bifurcation we find $\operatorname{tr} J(1, 0) = -a$.",
@@ -97,6 +107,13 @@ def test_what_is_not_about_the_system_as_printed_is_no_claim(draft, text):
     [
         (r"The interior equilibrium is \[ x^* = c/b, \quad y^* = (1 - x^*)/@. \]", ["equilibrium"]),
         (r"The steady state has $y_* = (1 - x_*)/@$ and $x_* = c/b$.", ["equilibrium"]),
+        (r"Assume $b = 2c$. Then $\det J(1, 0) = c - b + a - @ + b - 2c$.", ["determinant"]),
+        (
+            r"\begin{theorem} If $b = 2c$, it is a saddle. \end{theorem}"
+            r"\begin{proof} We have $\det J(1, 0) = (b - 3c)@/a$. \end{proof}",
+            ["determinant"],
+        ),
+        (r"The equilibria are $B(1, 0)$. So $\det J(B) = (c - b)@/a$.", ["equilibrium", "determinant"]),
         (r"The DFE is $\mathcal{E}_0 = (@/a, 0)$.", ["equilibrium"]),
         (r"In the absence of predators, the equilibrium is $E_1 = (@/a, 0)$.", ["equilibrium"]),
         (rf"The variational matrix is \[ V(1, 0) = {matrix('-1 & -@', '0 & b - c')} \]", ["jacobian"]),
@@ -116,6 +133,17 @@ def test_a_slip_is_found_and_its_correction_proved(draft, text, kinds):
     assert verdicts(draft(MODEL + text.replace("@", "a"))) == [(kind, "proved") for kind in kinds]
     found = [verdict for _, verdict in verdicts(draft(MODEL + text.replace("@", "b")))]
     assert found.count("refuted") == 1
+
+
+@pytest.mark.parametrize(
+    "statement",
+    ["It is degenerate if and only if $b = c$.", "If $b = c$ it is degenerate; if $b > c$, a saddle."],
+)
+def test_one_case_of_a_theorem_is_not_assumed_throughout_its_proof(draft, statement):
+    text = (
+        rf"\begin{{theorem}} {statement} \end{{theorem}} \begin{{proof}} $\det J(1, 0) = b - c$ \end{{proof}}"
+    )
+    assert verdicts(draft(MODEL + text)) == [("determinant", "refuted")]
 
 
 def test_a_jacobian_uses_its_equilibrium(draft):

@@ -65,6 +65,8 @@ def _models(file: Path, name: str | None, entries: list[str]) -> list[Model]:
     from verify.audit.loader import load
     from verify.derive.model import BadValue, Model, read_values
 
+    if file.suffix.lower() in (".tex", ".md"):
+        _refuse(f"{file} is a manuscript; make an audit file of it with `errata draft`, and derive that")
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))  # deep formulas must reach the worker
     try:
         paper = load(locate(file))

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
+
+from verify.runner.files import locate, write_whole
 
 
 def draft(
@@ -20,6 +24,7 @@ def draft(
     from verify.manuscript.drafting import draft_audit
     from verify.manuscript.source import ManuscriptError
 
+    output = None if output == Path("-") else output
     try:
         result = draft_audit(manuscript)
     except ManuscriptError as error:
@@ -36,11 +41,14 @@ def draft(
         file=sys.stderr,
     )
     if output and result.claims:
-        print(f"Review the guessed signs under [symbols], then run: errata check {output}", file=sys.stderr)
+        command = shlex.join(["errata", "check", str(output)])
+        print(f"Review the guessed signs under [symbols], then run: {command}", file=sys.stderr)
 
 
 def coverage(
-    file: Annotated[Path, typer.Argument(help="An audit file.", show_default=False)],
+    file: Annotated[
+        Path, typer.Argument(help="An audit file, or the name of a bundled paper.", show_default=False)
+    ],
     source: Annotated[Path, typer.Option("--source", help="The manuscript that its `lines` refer to.")],
 ) -> None:
     """List the manuscript's displayed formulas that no claim covers."""
@@ -51,7 +59,7 @@ def coverage(
     from verify.manuscript.source import ManuscriptError
 
     try:
-        paper, document = load(file), read_document(source)
+        paper, document = load(locate(file)), read_document(source)
     except (AuditError, ManuscriptError) as error:
         _refuse(str(error))
     for warning in document.warnings:
@@ -61,8 +69,6 @@ def coverage(
 
 def _save(text: str, output: Path, force: bool, sources: tuple[Path, ...]) -> None:
     """Write the draft whole or not at all: the file that it replaces may hold hours of editing."""
-    import os
-
     try:
         if output.exists() and any(output.samefile(source) for source in sources):
             _refuse(f"{output}: this is the manuscript itself; choose another name for the draft")
@@ -70,12 +76,7 @@ def _save(text: str, output: Path, force: bool, sources: tuple[Path, ...]) -> No
             _refuse(f"{output}: exists already; choose another name, or pass --force to replace it")
         if output.exists() and not output.is_file():
             _refuse(f"{output}: not a regular file")
-        partial = output.with_name(f".{output.name}.{os.getpid()}.part")
-        try:
-            partial.write_text(text, encoding="utf-8", newline="\n")
-            partial.replace(output)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_whole(output, text)
     except OSError as error:
         _refuse(f"{output}: cannot write: {error.strerror}")
 

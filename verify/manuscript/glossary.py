@@ -52,6 +52,11 @@ class Scope:
     within: tuple[str, ...] = ()
 
 
+def _names_point(name: str, clause: Clause) -> bool:
+    """Whether `name(a, b)` is a point and no function's value."""
+    return name[0] in "EP" or (name[0].isupper() and bool(wording.LISTS_EQUILIBRIA.search(clause.lead)))
+
+
 class Glossary:
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -65,7 +70,7 @@ class Glossary:
         head, *bodies = clause.equal
         name, applied = name_of(head), application(head)
         tuples = [each for each in map(coordinates, clause.equal) if each]
-        if applied and len(applied[1]) > 1 and applied[0][0] in "EP" and (tuples or not bodies):
+        if applied and len(applied[1]) > 1 and (tuples or not bodies) and _names_point(applied[0], clause):
             name, tuples = applied[0], [applied[1], *tuples]  # `E_1(K, 0)`
         if tuples:
             if name:

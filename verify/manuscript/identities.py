@@ -13,15 +13,14 @@ from verify.manuscript.atlas import Atlas
 from verify.manuscript.document import Clause, Document
 from verify.manuscript.entries import Entry
 from verify.manuscript.glossary import Scope
+from verify.manuscript.hypotheses import hypotheses, premises
 from verify.manuscript.notation import Doubt, application, derivative, name_of, names_in, signature, spelling
 from verify.manuscript.notation import replace as substitute
 from verify.manuscript.setting import (
     Setting,
     chain,
-    hypotheses,
     locate,
     markings,
-    premises,
     read_in,
     scope_of,
     spot_named,

@@ -14,15 +14,14 @@ from verify.manuscript.atlas import Atlas
 from verify.manuscript.document import Clause
 from verify.manuscript.entries import Entry
 from verify.manuscript.heads import Head, invariant_of
+from verify.manuscript.hypotheses import hypotheses, premises
 from verify.manuscript.notation import Doubt, has_derivative, name_of, names_in, signature, spelling
 from verify.manuscript.setting import (
     Setting,
     Spot,
     chain,
-    hypotheses,
     locate,
     markings,
-    premises,
     read_in,
     spot_named,
     spots_mentioned,

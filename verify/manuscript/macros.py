@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from verify.manuscript.spans import DISPLAY_ENVIRONMENTS
+
 MAX_DEPTH = 20
 MAX_GROWTH = 20_000
 """Characters that one use of a macro may produce, counting every intermediate expansion."""
@@ -18,6 +20,9 @@ _DEFINITION = re.compile(
     re.X,
 )
 _ALIAS = re.compile(r"\\let\s*(\\[A-Za-z]+)\s*=?\s*(\\[A-Za-z]+)")
+_ENVIRONMENT = re.compile(r"\\newenvironment\*?\s*\{(\w+)\}\s*(?=\{)")
+_BOUNDARY = re.compile(r"\\(?:begin|end)\{\w+\}")
+_MATHEMATICAL = (*DISPLAY_ENVIRONMENTS, "array", "cases", "pmatrix", "bmatrix", "matrix")
 _KEPT = {"\\section", "\\subsection", "\\subsubsection", "\\chapter", "\\label", "\\ref", "\\eqref", "\\frac"}
 
 
@@ -80,6 +85,8 @@ class Expander:
             if alias[1] not in _KEPT:
                 self._macros[alias[1]] = self._macros.get(alias[2], _Macro(alias[2], final=True))
             return "", alias.end()
+        if environment := _ENVIRONMENT.match(text, start):
+            return self._define_environment(environment[1], text, environment.end())
         head = _DEFINITION.match(text, start)
         found = head and argument(text, head.end())
         if not head or not found:
@@ -91,7 +98,19 @@ class Expander:
             self._macros[name] = _Macro(body, count, head["default"])
         return "", found[1]
 
+    def _define_environment(self, name: str, text: str, start: int) -> tuple[str, int] | None:
+        opening = argument(text, start)
+        closing = opening and argument(text, opening[1])
+        if not opening or not closing:
+            return None
+        # One that holds prose, such as an author's own `proof`, says more by its name than by its body.
+        if any(f"\\begin{{{each}" in opening[0] for each in _MATHEMATICAL) or "\\[" in opening[0]:
+            self._macros[f"\\begin{{{name}}}"] = _Macro(opening[0])
+            self._macros[f"\\end{{{name}}}"] = _Macro(closing[0])
+        return "", closing[1]
+
     def _use(self, text: str, command: re.Match[str], depth: int) -> tuple[str, int] | None:
+        command = _BOUNDARY.match(text, command.start()) or command
         macro = self._macros.get(command[0])
         if macro is None:
             return None

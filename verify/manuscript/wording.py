@@ -16,7 +16,8 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 
 JACOBIAN = _words(
-    r"jacobi|lineari[sz](?:ation|ed) matri|variational matri|matriz variacional|(?:community|stability) matri|matriz (?:de )?comuni"
+    r"jacobi|lineari[sz](?:ation|ed) matri|variational matri|matriz variacional"
+    r"|(?:community|stability) matri|matriz (?:de )?comuni"
 )
 OTHER_MATRIX = _words(
     r"generation|generacion|compound|compuesta|transpose|transpuesta|invers[ea]\b|hessian|jordan|diffus"
@@ -83,8 +84,17 @@ NAMES_INVARIANT = _words(
     r"(?: (?:is|equals|es))?[\s:]*$"
 )
 UNIQUE = _words(rf"\b(?:unique|only|single|unico) {_EQUILIBRIUM}")
+SUPPOSES = _words(
+    r"\b(?:let|assum\w+|suppos\w+|fix\w*|sean?|supon\w+|asum\w+|fij\w+)(?: (?:now|that|que))*[\s,]*$"
+)
+ON_A_CURVE = _words(
+    r"\b(?:on|along|sobre) (?:the|this|that|a|la|el|esta) (?:\S+ )?"
+    r"(?:line|curve|nullcline|isoclin|boundary|axis|plane|circle|segment|manifold|recta|curva|frontera|eje)"
+)
+TIME_SCALE = _words(r"time[\s-]?scale|(?:fast|slow) time|escala de tiempo|tiempo (?:rapido|lento)")
 ONE_CASE = _words(r"\b(?:iff?|si|when|cuando)[\s,]*$")
 IFF = _words(r"^[\s,]*(?:iff|if and only if|si,? y solo si)[\s,]*$")
+ENDS_IN_IFF = _words(r"\b(?:iff|only if|solo si)[\s,]*$")
 WHERE = _words(r"\b(?:where|donde|with|con|here|aqui|siendo|in which|en la que|being)\b")
 THEN = _words(r"\b(?:then|entonces|hence|thus|therefore|luego|tanto|so|asi)\b")
 CONCLUDES = _words(rf"{THEN.pattern}|\b(?:adding|summing|sumando|gives?|yields?|get|obtain)\b")
