@@ -44,6 +44,7 @@ OTHER = matrix("-1 & -a", "0 & b")
             r"\begin{sys} x' = x - xy \\ y' = xy - y \end{sys}",
             ["x", "y"],
         ),
+        (r"$$ {dx \over dt} = x - {xy \over 1 + x}, \quad {dy \over dt} = xy - y $$", ["x", "y"]),
         (r"\let\D\dot \def\dot{?} \[ \D x = x - xy, \quad \D y = xy - y \]", ["x", "y"]),
         (r"\[ \dot x = x - xy \\ \dot y = xy - y. \] With $N = x + y$, \[ \dot N = x - y \]", ["x", "y"]),
         (r"\[ \dot x = x - xy \\ \dot y = xy - y. \] Adding, \[ \dot N = x - y \le N \]", ["x", "y"]),
@@ -88,6 +89,9 @@ def test_a_system_of_another_kind_hides_the_one_before_it(draft, system, reason)
         r"Assume $b = c$. It fails. Assume $b = 2c$. Then $\det J(1, 0) = b - 3c$.",
         r"\section{Fast} \[ e \dot x = x - y \\ \dot y = xy \] On the fast time scale, "
         rf"\[ J(x, y) = {matrix('1 & -1', 'ey & ex')} \]",
+        r"Now consider dx/dt = y, dy/dt = 2 - x. The equilibrium is $(a, 0)$.",
+        rf"Now consider $\ddot x + x^3 = 0$. \[ J(x, y) = {matrix('0 & 1', '-3x^2 & 0')} \]",
+        rf"\section{{Next}} Let $g(x, y) = (y, x^2)$. \[ J = {matrix('0 & 1', '2x & 0')} \]",
         r"A node needs $\det J(1, 0) = a$.",
         r"It degenerates when $\det J(1, 0) = a$ and $\operatorname{tr} J(1, 0) = b$.",
         r"At the bifurcation we find $\operatorname{tr} J(1, 0) = -a$.",
@@ -114,6 +118,9 @@ def test_what_is_not_about_the_system_as_printed_is_no_claim(draft, text):
             ["determinant"],
         ),
         (r"The equilibria are $B(1, 0)$. So $\det J(B) = (c - b)@/a$.", ["equilibrium", "determinant"]),
+        (r"With $a = c = 1$ we find $\det J(1, 0) = @ - b$.", ["determinant"]),
+        (r"Let $a = c = 1$. We find $\det J(1, 0) = @ - b$.", ["determinant"]),
+        (r"$$J(1, 0) = \pmatrix{-1 & -{@^2 \over {a}} \cr 0 & b - c}$$", ["jacobian"]),
         (r"The DFE is $\mathcal{E}_0 = (@/a, 0)$.", ["equilibrium"]),
         (r"In the absence of predators, the equilibrium is $E_1 = (@/a, 0)$.", ["equilibrium"]),
         (rf"The variational matrix is \[ V(1, 0) = {matrix('-1 & -@', '0 & b - c')} \]", ["jacobian"]),
@@ -149,3 +156,9 @@ def test_one_case_of_a_theorem_is_not_assumed_throughout_its_proof(draft, statem
 def test_a_jacobian_uses_its_equilibrium(draft):
     text = draft(MODEL + rf"The equilibrium is $E_1 = (1, 0)$. \[ J(E_1) = {AT_ONE} \]")
     assert tomllib.loads(text)["claim"][1]["uses"] == ["equilibrium-3"]
+
+
+def test_a_function_may_have_the_name_of_an_earlier_parameter(draft):
+    system = r"\section{Next} \[ \dot x = x - c(x)y \\ \dot y = c(x)y - y \] with $c(x) = ax$. "
+    text = draft(MODEL + system + r"Now $\det J(1, 0) = c(1) - 1$.")
+    assert verdicts(text) == [("determinant", "proved")]

@@ -7,8 +7,9 @@ import re
 from verify.manuscript import wording
 from verify.manuscript.document import Clause
 from verify.manuscript.glossary import Glossary
-from verify.manuscript.notation import Doubt, signature
+from verify.manuscript.notation import Doubt, application, signature
 from verify.manuscript.systems import Model
+from verify.manuscript.typography import coordinates
 
 
 class Atlas:
@@ -58,6 +59,8 @@ class Atlas:
             since = latest.last.index < larger.last.index < clause.index
             if since and set(latest.variables) < set(larger.variables) and not self._foreign(names, larger):
                 raise Doubt(f"it may be about a part of the system on line {larger.first.lines[0]}")
+        if not latest.doubt and self._is_superseded(latest, clause):
+            raise Doubt(f"a system that was not read may stand between it and line {latest.last.lines[-1]}")
         model, place = self.settled or (None, None)
         resumed = place is not None and place.index > latest.last.index
         # A blow-up or a chart serves one proof, and nothing says when the text has gone back from it.
@@ -74,6 +77,20 @@ class Atlas:
             raise Doubt(f"it may be about the system on line {lines}")
         return latest
 
+    def _is_superseded(self, model: Model, clause: Clause) -> bool:
+        """Whether the text has since posed a system as bare text, of second order, or as a vector field."""
+        prose = self.document.sentences[model.last.sentence + 1 : clause.sentence + 1][-10:]
+        if any(map(wording.BARE_EQUATION.search, prose)):
+            return True
+        for each in self.document.clauses[model.last.index + 1 : clause.index][-40:]:
+            if each.where != clause.where or len(each.equal) < 2:
+                continue
+            applied, values = application(each.sides[0]), coordinates(each.equal[-1])
+            field = applied and values and applied[0] in "fgFG" and len(applied[1]) == len(values)
+            if "\\ddot" in each.sides[0] or (field and each.where != model.last.where):
+                return True
+        return False
+
     def _foreign(self, names: frozenset[str], model: Model) -> bool:
         """Whether some name belongs to other systems only, and is not given a meaning beside this one."""
         return any(
@@ -81,7 +98,7 @@ class Atlas:
                 each.clause.index in model.window
                 and each.clause.index > model.last.index
                 and not each.numeric
-                for each in self.glossary.values.get(name, [])
+                for each in self.glossary.values.get(name, []) + self.glossary.functions.get(name, [])
             )
             for name in names & self.names - model.names
         )

@@ -35,7 +35,8 @@ def describe_coverage(paper: Paper, document: Document) -> str:
         place = f"{main.parent / display.file if display.file else main}:{display.first}"
         where = display.where.removesuffix(display.file).rstrip(", ")
         rows.append(f"{place}: {f'{where}: ' if where else ''}{formula}")
-    rows.append(f"{total - len(missing)} of {total} displayed formulas are covered; {len(missing)} are not.")
+    rest = f"{len(missing)} {'is' if len(missing) == 1 else 'are'} not"
+    rows.append(f"{total - len(missing)} of {total} displayed formulas are covered; {rest}.")
     if unplaced := sum(not claim.lines for claim in paper.claims):
         rows.append(f"Claims without `lines`, which cover nothing: {unplaced}.")
     return "\n".join("".join(char if char.isprintable() else " " for char in row) for row in rows)

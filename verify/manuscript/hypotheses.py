@@ -23,7 +23,7 @@ from verify.manuscript import wording
 from verify.manuscript.document import Clause
 from verify.manuscript.glossary import Glossary
 from verify.manuscript.notation import Doubt, name_of, replace, signature
-from verify.manuscript.setting import Setting, read_in, scope_of, statement, unmarked
+from verify.manuscript.setting import Setting, read_in, scope_of, unmarked
 from verify.manuscript.typography import coordinates
 
 
@@ -52,11 +52,12 @@ def hypotheses(
     given = [*_equilibrium(setting, glossary), *_totals(setting)]
     for each in premises(clause, glossary):
         name = name_of(each.sides[0])
-        if each.relations == ("=",) and (
-            name is None or name in setting.model.parameters or each.sides[1].isdigit()
+        if set(each.relations) == {"="} and (
+            name is None or name in setting.model.parameters or each.sides[-1].isdigit()
         ):
             with suppress(Doubt):
-                given.append(statement(each, setting, glossary))
+                *sides, last = (read_in(side, setting, each, glossary) for side in each.sides)
+                given += [Rel(side, "=", last) for side in sides]
     if not any(isinstance(each, Rel) and symbols(each) <= setting.model.parameters for each in given):
         given += _standing(setting, clause, glossary)
     fixed = {each.left for each in given if isinstance(each, Rel) and each.op == "="}
@@ -92,15 +93,15 @@ def _standing(setting: Setting, clause: Clause, glossary: Glossary) -> list[Rel]
         supposed = supposed and not wording.ENDS_IN_IFF.search(each.before)
         if supposed and set(each.relations) == {"="} and tuple(map(signature, each.sides)) not in cases:
             with suppress(Doubt):
-                left, right = (read_in(each.sides[n], Setting(model), each, glossary) for n in (0, -1))
-                relation = Rel(left, "=", right)
-                if (
-                    left != right
-                    and not _restates(relation)
-                    and set() < symbols(relation) <= model.parameters
-                ):
-                    found.append(relation)
-    relations = list(dict.fromkeys(found))
+                shown = [side for side in each.sides[1:-1] if name_of(side) in model.parameters]
+                texts = (each.sides[0], *shown, each.sides[-1])
+                *sides, last = (read_in(text, Setting(model), each, glossary) for text in texts)
+                found += [Rel(side, "=", last) for side in sides if side != last]
+    relations = [
+        each
+        for each in dict.fromkeys(found)
+        if not _restates(each) and set() < symbols(each) <= model.parameters
+    ]
     if len({each.left for each in relations}) < len(relations):
         raise Doubt("the text supposes several cases; put this one's equation in `given`")
     return relations

@@ -31,7 +31,7 @@ _D = r"(?:\{?\s*(?:\\rm\s*)?d\s*\}?|\\partial)"
 _DERIVATIVES = (
     rf"\\frac\s*\{{\s*{_D}\s*\{{?\s*(?P<name>{NAME})\s*\}}?\s*\}}\s*\{{\s*{_D}\s*{_TIME}\s*\}}",
     rf"\\frac\s*\{{?\s*{_D}\s*\}}?\s*\{{\s*{_D}\s*{_TIME}\s*\}}\s*(?P<name>{NAME})",
-    rf"\{{\s*{_D}\s*(?P<name>{NAME})\s*\\over\s*{_D}\s*{_TIME}\s*\}}",
+    rf"\{{\\frac\{{\s*{_D}\s*(?P<name>{NAME})\s*\}}\{{\s*{_D}\s*{_TIME}\s*\}}\}}",
     rf"d\s*(?P<name>{NAME})\s*/\s*d\s*{_TIME}",
     rf"(?:\\partial|D|d)\s*_\s*\{{?\s*t\s*\}}?\s*(?P<name>{NAME})",
     rf"\\dot\s*\{{?\s*(?P<name>{NAME})\s*\}}?(?P<rest>{_SUBSCRIPT}?{_STARS}?)",

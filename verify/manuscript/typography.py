@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from verify.manuscript.spans import DISPLAY_ENVIRONMENTS
 
 _GROUP = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
+_TERMS = rf"(?:[^{{}}]|{_GROUP})*?"
 _END = r"(?![A-Za-z])"
 _TEXT = r"\\(?:text(?:rm|it|bf|normal|sf)?|[mh]box|(?:short)?intertext)\s*"
 _TAG = re.compile(r"\\(?:label|tag\*?)\s*\{([^{}]*)\}|(?:\\q?quad|^)\s*\((\d+(?:\.\d+)?[a-z]?)\)[\s.]*$")
@@ -34,6 +35,8 @@ _TIDYING: tuple[tuple[str, str], ...] = (
     (rf"\\(?:left|right|[bB]igg?[lr]?){_END}(?:\s*\.)?", ""),
     (r"\\(?:[lr]?vert|mid)" + _END, "|"),
     (r"\\[dtc]frac" + _END, r"\\frac"),
+    (rf"\{{({_TERMS})\\over{_END}({_TERMS})\}}", r"{\\frac{\1}{\2}}"),
+    (rf"\\pmatrix\s*\{{({_TERMS})\}}", r"⟦\1⟧"),
     (rf"(?:{_TEXT}|\\(?:operatorname|mathrm)\s*)\{{\s*(?i:(d|det|tr|tra|trace|traza))\s*\}}", r" \1 "),
     (r"\{\s*\\rm\s+(?i:(d|det|tr|trace))\s*\}", r" \1 "),
     (rf"[(\[]\s*\{{?\s*{_GRID}{_GRID_BODY}\s*\}}?\s*[)\]]", r"⟦\1⟧"),

@@ -95,6 +95,8 @@ TIME_SCALE = _words(r"time[\s-]?scale|(?:fast|slow) time|escala de tiempo|tiempo
 ONE_CASE = _words(r"\b(?:iff?|si|when|cuando)[\s,]*$")
 IFF = _words(r"^[\s,]*(?:iff|if and only if|si,? y solo si)[\s,]*$")
 ENDS_IN_IFF = _words(r"\b(?:iff|only if|solo si)[\s,]*$")
+BARE_EQUATION = _words(r"\bd\w/dt\s*=")
+"""A differential equation typed without delimiters."""
 WHERE = _words(r"\b(?:where|donde|with|con|here|aqui|siendo|in which|en la que|being)\b")
 THEN = _words(r"\b(?:then|entonces|hence|thus|therefore|luego|tanto|so|asi)\b")
 CONCLUDES = _words(rf"{THEN.pattern}|\b(?:adding|summing|sumando|gives?|yields?|get|obtain)\b")
