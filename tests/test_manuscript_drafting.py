@@ -290,3 +290,11 @@ def test_coverage_tells_the_lines_of_an_input_from_the_main_file(tmp_path):
     *listed, summary = result.stdout.splitlines()
     assert [line.split(": ")[0] for line in listed] == [f"{tmp_path / 'paper.tex'}:{n}" for n in (1, 3)]
     assert (result.exit_code, summary) == (0, "1 of 3 displayed formulas are covered; 2 are not.")
+
+
+def test_the_parser_stops_at_its_ration(draft, monkeypatch):
+    text = "Plain words. " * 2000
+    draft(text)
+    monkeypatch.setattr("verify.manuscript.tex.MAX_READINGS", 0)
+    with pytest.raises(ManuscriptError, match="never closed"):
+        draft(text)

@@ -6,11 +6,15 @@ import logging
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import count
 from typing import Any, Literal
 
 from pylatexenc import latexwalker, macrospec
 
 from verify.manuscript.spans import BREAK, DISPLAY_ENVIRONMENTS, Span
+
+MAX_READINGS = 20
+"""Tokens that the parser may read for each character of a manuscript."""
 
 _LEVELS = ("chapter", "section", "subsection", "subsubsection")
 _THEOREMS = (
@@ -34,9 +38,22 @@ def latex_spans(text: str) -> list[Span]:
     macros.append(macrospec.MacroSpec("\\", ""))
     context.add_context_category("errata", macros=macros, prepend=True)
     walker = latexwalker.LatexWalker(text, latex_context=context, tolerant_parsing=True)
+    _ration(walker, MAX_READINGS * len(text) + 10_000)
     outline = _Outline(text)
     outline.visit(walker.get_latex_nodes(pos=max(text.find("\\begin{document}"), 0))[0])
     return outline.spans
+
+
+def _ration(walker: Any, tokens: int) -> None:
+    """The parser backtracks out of what is never closed, in time exponential in the number of such slips."""
+    read, used = walker.get_token, count()
+
+    def get_token(*arguments: Any, **options: Any) -> Any:
+        if next(used) > tokens:
+            raise RecursionError
+        return read(*arguments, **options)
+
+    walker.get_token = get_token
 
 
 def plain(text: str) -> str:
