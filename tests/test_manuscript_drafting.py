@@ -192,7 +192,7 @@ def test_chains_and_derivatives(draft):
     assert verdicts(draft(MODEL + text)) == {"derivative-3": "proved", "formula-3": "refuted"}
 
 
-@pytest.mark.parametrize(("name", "count"), [("chain-and-epidemic.tex", 13), ("four-systems.tex", 17)])
+@pytest.mark.parametrize(("name", "count"), [("chain-and-epidemic.tex", 13), ("four-systems.tex", 22)])
 def test_correct_manuscripts_raise_no_alarm(name, count):
     assert list(verdicts(draft_audit(MANUSCRIPTS / name).text).values()) == ["proved"] * count
 
@@ -261,6 +261,7 @@ def test_draft_overwrites_nothing_unasked(tmp_path):
     assert (output.read_text(), manuscript.read_text()) == ("my edits", MODEL)
     assert errata("draft", manuscript, "-o", output, "--force").exit_code == 0
     assert output.read_text() == errata("draft", manuscript).stdout
+    assert output.read_text() == errata("draft", manuscript, "-o", "-").stdout
     assert sorted(tmp_path.iterdir()) == [output, manuscript]
 
 
@@ -270,10 +271,15 @@ def test_bad_input_is_exit_2(tmp_path):
         (("draft", tmp_path / "none.tex"), "no such file"),
         (("draft", tmp_path), "not a regular file"),
         (("draft", SAMPLE, "-o", tmp_path / "no" / "a.toml"), "cannot write"),
+        (("derive", SAMPLE), "errata draft"),
         (("coverage", tmp_path / "bad.toml", "--source", SAMPLE), "bad.toml:1"),
     ]:
         result = errata(*arguments)
         assert (result.exit_code, cause in result.stderr) == (2, True)
+
+
+def test_coverage_takes_a_bundled_papers_name():
+    assert errata("coverage", "rojas-gause", "--source", SAMPLE).exit_code == 0
 
 
 def test_coverage_tells_the_lines_of_an_input_from_the_main_file(tmp_path):
@@ -284,3 +290,11 @@ def test_coverage_tells_the_lines_of_an_input_from_the_main_file(tmp_path):
     *listed, summary = result.stdout.splitlines()
     assert [line.split(": ")[0] for line in listed] == [f"{tmp_path / 'paper.tex'}:{n}" for n in (1, 3)]
     assert (result.exit_code, summary) == (0, "1 of 3 displayed formulas are covered; 2 are not.")
+
+
+def test_the_parser_stops_at_its_ration(draft, monkeypatch):
+    text = "Plain words. " * 2000
+    draft(text)
+    monkeypatch.setattr("verify.manuscript.tex.MAX_READINGS", 0)
+    with pytest.raises(ManuscriptError, match="never closed"):
+        draft(text)

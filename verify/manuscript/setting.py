@@ -1,33 +1,30 @@
-"""The point at which a formula is evaluated, and the hypotheses that its author takes as understood."""
+"""The point at which a formula is evaluated, and how a formula is read there."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import cast
 
 from verify.language.tree import (
-    ZERO,
     Abbrev,
     Chain,
     Expr,
-    Node,
-    Num,
     Operator,
     Rel,
     Statement,
-    Sym,
     symbols,
     walk,
 )
 from verify.manuscript import wording
 from verify.manuscript.document import Clause
 from verify.manuscript.glossary import Glossary, Scope
-from verify.manuscript.notation import Doubt, application, name_of, names_in, replace, signature
+from verify.manuscript.notation import Doubt, application, name_of, names_in, replace, signature, spelling
 from verify.manuscript.systems import Model
 from verify.manuscript.typography import coordinates, inside
+
+_MARKS = ("{}^*", r"\bar{{{}}}", r"\hat{{{}}}", r"\tilde{{{}}}", "{}_e", "{}^{{**}}", "{}^0", "{}_*")
 
 
 @dataclass(frozen=True)
@@ -80,16 +77,34 @@ def spots_mentioned(clauses: Sequence[Clause], prose: str, model: Model, glossar
         found.append(
             Spot(tuple(values[name].equal[-1] for name in model.variables), values[model.variables[0]])
         )
+    for marked in markings(model.variables) if not any(found) else ():
+        if all(name_of(text) in values for text in marked):
+            found.append(Spot(marked, values[name_of(marked[0])]))
     if wording.ORIGIN.search(prose):
         found.append(Spot(("0",) * len(model.variables), model.last))
     fitting = (spot for spot in found if spot and len(spot.coordinates) == len(model.variables))
     return list({tuple(map(signature, spot.coordinates)): spot for spot in fitting}.values())
 
 
+def markings(variables: Sequence[str]) -> list[tuple[str, ...]]:
+    """The ways to write an equilibrium's coordinates: (x*, y*) and the like."""
+    marked = (tuple(mark.format(spelling(name)) for name in variables) for mark in _MARKS)
+    return [each for each in marked if all(map(name_of, each))]
+
+
+def unmarked(text: str, variables: Sequence[str]) -> str:
+    """The state variable that `text` is, with or without a mark; else the empty string."""
+    name = name_of(text)
+    if name is None or name in variables:
+        return name or ""
+    pairs = (pair for marked in markings(variables) for pair in zip(variables, marked, strict=True))
+    return next((variable for variable, marked in pairs if name_of(marked) == name), "")
+
+
 def locate(model: Model, spot: Spot, glossary: Glossary) -> Setting:
     if len(spot.coordinates) != len(model.variables):
         raise Doubt(f"its point does not have the system's {len(model.variables)} coordinates")
-    letters = tuple((name_of(text) or "").rstrip("^*") for text in spot.coordinates)
+    letters = tuple(unmarked(text, model.variables) for text in spot.coordinates)
     if letters != model.variables and sorted(letters) == sorted(model.variables):
         raise Doubt("its variables are in another order than the system's")
     if spot.clause.index < model.window.start:
@@ -147,114 +162,3 @@ def chain(sides: Sequence[Expr], relations: Sequence[str]) -> Statement:
         Rel(a, cast(Operator, op), b) for a, op, b in zip(sides, relations, sides[1:], strict=False)
     )
     return links[0] if len(links) == 1 else Chain(links)
-
-
-def premises(clause: Clause, glossary: Glossary) -> list[Clause]:
-    """The conditions in its sentence: the last "if a = 0 and b > 1" before it, and one just after it."""
-    runs: list[list[Clause]] = []
-    for each in glossary.document.sentence_of(clause):
-        if each is clause:
-            continue
-        joined = each.before.strip(" ,\n\v") in ("", "and", "y", "e")
-        if runs and joined and runs[-1][-1].index == each.index - 1:
-            runs[-1].append(each)
-        elif wording.PREMISE.search(each.before):
-            runs.append([each])
-    # "If b = c, then at (1, 0) ...": a point does not end the case, but another "if" does.
-    before = [run for run in runs if run[0].index < clause.index]
-    cases = [n for n, run in enumerate(before) if wording.ONE_CASE.search(run[0].before)]
-    after = [run for run in runs if run[0].index == clause.index + 1 and len(run[0].before.split()) <= 5]
-    return [each for run in before[max(cases, default=0) :] + after for each in run if each.relations]
-
-
-def hypotheses(
-    setting: Setting, clause: Clause, printed: Sequence[Node], glossary: Glossary
-) -> tuple[Statement, ...]:
-    """What the author may have used to arrive at `printed`. One too many can only cost a finding."""
-    given = [*_equilibrium(setting, glossary), *_totals(setting)]
-    for each in premises(clause, glossary):
-        name = name_of(each.sides[0])
-        if each.relations == ("=",) and (
-            name is None or name in setting.model.parameters or each.sides[1].isdigit()
-        ):
-            with suppress(Doubt):
-                given.append(statement(each, setting, glossary))
-    fixed = {each.left for each in given if isinstance(each, Rel) and each.op == "="}
-    for name in sorted(setting.model.parameters):
-        if Sym(name) not in fixed:
-            given += _value_of(name, setting, clause, printed, glossary)
-    given = [each for each in given if not (isinstance(each, Rel) and _restates(each))]
-    _check_numbers(setting, printed, given)
-    return tuple(dict.fromkeys(given))
-
-
-def _restates(relation: Rel) -> bool:
-    return isinstance(relation.left, Abbrev) and relation.left.body == relation.right
-
-
-def _equilibrium(setting: Setting, glossary: Glossary) -> list[Statement]:
-    """Authors simplify a Jacobian at (x*, y*) by the equations of x* and y*, and seldom say so."""
-    if not setting.at or not setting.free:
-        return []
-    values = dict(zip(setting.model.variables, setting.at, strict=True))
-    sign: Operator = ">" if glossary.document.of_populations else "!="
-    signs = [Rel(value, sign, ZERO) for value in setting.at if symbols(value) & setting.free]
-    return [*signs, *(Rel(replace(rate, values), "=", ZERO) for rate in setting.model.field)]
-
-
-def _totals(setting: Setting) -> list[Statement]:
-    values = dict(zip(setting.model.variables, setting.at or (), strict=False))
-    return [Rel(Sym(name), "=", replace(total, values)) for name, (total, _) in setting.model.totals.items()]
-
-
-def _value_of(
-    name: str, setting: Setting, clause: Clause, printed: Sequence[Node], glossary: Glossary
-) -> list[Rel]:
-    """The value that the text last gave a parameter, if it has gone from the formula or is tied to others."""
-    model = setting.model
-    gone = name not in symbols(*printed, *(setting.at or ()))
-    for used in walk(*printed) if gone else ():
-        # A threshold such as `\beta^*` or `k_c` in a formula that lacks the parameter is its value.
-        if isinstance(used, Abbrev) and re.fullmatch(rf"{re.escape(name)}(?:[_^*].*)", used.name):
-            return [] if name in symbols(used) else [Rel(Sym(name), "=", used)]
-    tied, explaining = glossary.explaining(model.last), glossary.explaining(clause)
-    for definition in reversed(glossary.values.get(name, []) if name not in model.totals else []):
-        place = definition.clause.index
-        start = model.last.index if definition.numeric else model.window.start
-        recent = start <= place < clause.index or place in explaining
-        if wording.ONE_CASE.search(definition.clause.before) and not _same_passage(definition.clause, clause):
-            continue
-        if (gone and recent) or (place in tied and not definition.numeric):
-            with suppress(Doubt):
-                body = glossary.body(definition, scope_of(setting, clause))
-                # A value other than 0 or 1 leaves a trace; without one, it belongs to some figure.
-                if (
-                    definition.numeric
-                    and _has_numbers(body)
-                    and not _has_numbers(*printed, *(setting.at or ()))
-                ):
-                    return []
-                if symbols(body) <= setting.known - set(model.variables):
-                    return [Rel(Sym(name), "=", body)]
-    return []
-
-
-def _has_numbers(*trees: Node) -> bool:
-    return any(isinstance(each, Num) and each.value not in (0, 1) for each in walk(*trees))
-
-
-def _same_passage(first: Clause, second: Clause) -> bool:
-    return first.where.removeprefix("Proof of ") == second.where.removeprefix("Proof of ")
-
-
-def _check_numbers(setting: Setting, printed: Sequence[Node], given: Sequence[Statement]) -> None:
-    """A numerical example is no claim about all parameter values, and a rounded number is no exact one."""
-    shown = [*printed, *(setting.at or ())]
-    exact = {each.value for each in walk(*setting.model.field, *given) if isinstance(each, Num)}
-    numbers = [each for each in walk(*shown) if isinstance(each, Num)]
-    if any(each.value.denominator > 1 and each.value not in exact for each in numbers):
-        raise Doubt("its decimals may be rounded")
-    valued = {each.left.name for each in given if isinstance(each, Rel) and isinstance(each.left, Sym)}
-    numerical = not symbols(*shown) and _has_numbers(*shown)
-    if numerical and setting.model.parameters - valued:
-        raise Doubt("it is numerical, and the parameters' values were not found")
