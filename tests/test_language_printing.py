@@ -156,3 +156,10 @@ def test_statements_that_only_kinds_make():
     )
     assert r"\operatorname{roots}" in latex(tree)
     assert ElementTree.fromstring(mathml(tree)).tag == "math"
+
+
+def test_a_starred_factor_does_not_look_like_a_power():
+    words = Vocabulary(["x^*", "y^*", "a"])
+    product = read("x^* y^* a", words)
+    assert text(product) == "x^* * y^* * a"
+    assert read(text(product), words) == product

@@ -11,7 +11,7 @@ import pytest
 from verify.audit.errors import AuditError
 from verify.audit.loader import load
 from verify.audit.model import Claim, Paper
-from verify.results import Finding, InternalError, Result
+from verify.results import Finding, InternalError, Repair, Result
 from verify.runner.run import BadOption, Runner
 
 RUNNER = pytest.StashKey[Runner]()
@@ -74,7 +74,7 @@ class ClaimItem(pytest.Item):
             **{value.label: value.exact or value.decimal for value in result.values},
             "correction": result.correction,
             **{part.label: _corrected(part.verdict, part.correction) for part in result.parts},
-            "repair": result.repair and f"{result.repair.says}: {result.repair.formula}",
+            "repair": result.repair and _mended(result.repair),
         }
         lines = [
             f"{result.verdict}, but expected {claim.expect or 'to hold'} ({self.path.name}:{claim.line})"
@@ -92,6 +92,10 @@ def _headline(result: Result) -> str:
         return _corrected(result.verdict, "; ".join(parts))
     at = f" at {_witness(result)}" if result.witness else ""
     return f"{result.verdict}{at}: {result.reason or result.method}"
+
+
+def _mended(repair: Repair) -> str:
+    return repair.says if repair.says.endswith(repair.formula) else f"{repair.says}: {repair.formula}"
 
 
 def _corrected(verdict: str, correction: str | None) -> str:

@@ -191,7 +191,8 @@ class Printer:
         return written, POWER if "e" in written else ATOM
 
     def product(self, factors: Sequence[t.Expr]) -> str:
-        return "*".join([self.show(factor, PRODUCT) for factor in factors])
+        *leading, last = [self.show(factor, PRODUCT) for factor in factors] or [""]
+        return "".join([part + (" * " if part.endswith("*") else "*") for part in leading]) + last
 
     def quotient(self, top: t.Expr, bottom: t.Expr) -> Printed:
         above = self.show(top, PRODUCT)

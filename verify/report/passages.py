@@ -100,7 +100,11 @@ def value_of(assertion: Assertion, key: str) -> Passage:
         case _, Node():
             return (Formula(value),)
         case _, System(name):
-            return (f"system {name}",) if name else equations(value)
+            return (
+                (name if name.lower().startswith("system") else f"system {name}",)
+                if name
+                else equations(value)
+            )
         case "at" | "from_" | "toward", _:
             return point(value)
         case "points", _:
