@@ -104,7 +104,7 @@ def hopf(claim: Assertion) -> Argument:
 
     def guarded(k: int, obligation: Obligation) -> Obligation:
         """As a consequence of the claim: only where the earlier conditions give this one its meaning."""
-        if n == 2 and k == 0:
+        if n <= 3 and k == 0:
             return obligation
         earlier: list[Statement] = [regular, *(o.goal for o in (*exact, *generic[: min(k, 1)]))]
         return replace(obligation, goal=Implies(And(tuple(earlier)), obligation.goal))

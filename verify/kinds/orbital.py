@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from itertools import product
+
 from verify.audit.model import Assertion, System
 from verify.kinds.common import Site, along, doubled, need, primed, printed_as, scope_of, total
 from verify.language.printing import text
-from verify.language.tree import ZERO, Diff, Expr, Or, Rel, Sym, substitute
+from verify.language.tree import ZERO, And, Diff, Expr, Operator, Or, Rel, Sym, substitute
 from verify.obligations import Argument, Obligation, Route
 
 
@@ -41,7 +44,23 @@ def lyapunov(claim: Assertion) -> Argument:
             show,
         ),
     )
-    return Argument(scope, required)
+    if len(system.variables) != 2:
+        return Argument(scope, required)
+    # On each side of the equilibrium, the distances from it have known signs.
+    sides: tuple[Operator, ...] = (">=", "<=")
+    choices = [
+        [Rel(Sym(x), op, to) for op in sides]
+        for x, to in zip(system.variables, need(site.point), strict=True)
+    ]
+    quadrants = tuple(
+        replace(
+            required[-1], label=f"its derivative is negative where {text(And(part))}", scope=away.given(*part)
+        )
+        for part in product(*choices)
+    )
+    return Argument(
+        scope, required, routes=lambda: [Route("", required), Route("", (*required[:-1], *quadrants))]
+    )
 
 
 def divergence(system: System, multiplier: Expr) -> Expr:

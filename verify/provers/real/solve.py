@@ -8,7 +8,7 @@ from itertools import chain, islice
 from typing import Literal
 
 from verify.provers.effort import Effort
-from verify.provers.real import models, nlsat, reshape
+from verify.provers.real import means, models, nlsat, reshape
 from verify.provers.real.nlsat import Model
 from verify.provers.real.state import State
 
@@ -60,6 +60,9 @@ class Problem:
     def __init__(self, state: State, named: Sequence[reshape.Renaming] = (), depth: int = 0) -> None:
         self.state, self.named, self.depth = state, named, depth
         self.forms: list[State] = []
+        self.averaged: set[State] = set()
+        self.loose: set[State] = set()
+        """Projections with a solution that is none of the problem's: they can give no proof."""
         self.cases: list[Problem] | None = None
 
     def attack(self, level: int, effort: Effort) -> Outcome:
@@ -79,6 +82,8 @@ class Problem:
             outcome = self._ask_z3(level, effort)
             if outcome != "unknown":
                 return outcome
+        if level and self._by_means(level, effort) == "unsat":
+            return "unsat"
         if not self.cases:
             return "unknown"
         for case in list(self.cases):
@@ -88,6 +93,19 @@ class Problem:
             if outcome == "unsat":
                 self.cases.remove(case)
         return "unknown" if self.cases else "unsat"
+
+    def _by_means(self, level: int, effort: Effort) -> Outcome:
+        """Only a proof is sought: the new facts are true, and so give no new solutions."""
+        forms = [form for form in self.forms if form not in self.averaged and form not in self.loose]
+        for form in forms[: 12 * level]:
+            self.averaged.add(form)
+            after = means.bounded(form, effort)
+            if (
+                after is not form
+                and Problem(after, depth=max(self.depth - 1, 0)).attack(0, effort) == "unsat"
+            ):
+                return self._refuted(after, "signs of factors", effort)
+        return "unknown"
 
     def _new_forms(self, level: int, effort: Effort) -> Iterator[State]:
         if self.state.contradictory:
@@ -105,9 +123,10 @@ class Problem:
                     yield from _simplified(form, level, effort)
 
     def _ask_z3(self, level: int, effort: Effort) -> Outcome:
-        smallest = sorted(self.forms, key=lambda form: form.size)
+        simplest = sorted(self.forms, key=self.loose.__contains__)
+        smallest = sorted(self.forms, key=lambda form: (form in self.loose, form.size))
         count = 1 if self.cases or level == 0 else 3
-        forms = dict.fromkeys([*self.forms[:count], *smallest[:count]])
+        forms = dict.fromkeys([*simplest[:count], *smallest[:count]])
         for order in (
             [level % 3] if self.cases or level == 0 else [0, 1, 2, 2 + level][: 4 if level < 4 else 1]
         ):
@@ -122,13 +141,13 @@ class Problem:
                     return solution
         return "unknown"
 
-    @staticmethod
-    def _solution(form: State, model: Model | None, effort: Effort) -> Solution | None:
+    def _solution(self, form: State, model: Model | None, effort: Effort) -> Solution | None:
         """A projection forgets `!=`, so its solutions count only if they can be carried back."""
         if model is None:
             return None
         projected = any(move.forgets for move in form.moves())
         if projected and models.carried_back(form, model, effort) is None:
+            self.loose.add(form)
             return None
         return Solution(form, model)
 
