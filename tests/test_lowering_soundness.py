@@ -13,6 +13,7 @@ from verify.obligations import Scope, Unsupported
 from verify.provers.decide import proves
 from verify.provers.effort import Effort
 from verify.provers.lowering.case import explore
+from verify.provers.real.logic import every
 from verify.provers.real.solve import Problem
 
 x, y, a, t = Sym("x"), Sym("y"), Sym("a"), Sym("t")
@@ -52,8 +53,14 @@ def survives(seed):
     if answer is None or not admits(scope, Evaluator.at(point)):
         return None
     effort = Effort.lasting(60)
+
+    def lowered(case):
+        case.thorough = bool(seed % 2)
+        possible = case.possibly(claim, answer)
+        return every([possible, case.facts.logarithmic(case.state.adding(possible))])
+
     try:
-        for case, possible in explore(scope, lambda case: case.possibly(claim, answer), effort, proves):
+        for case, possible in explore(scope, lowered, effort, proves):
             state = case.state.adding(possible)
             if Problem(state.adding(*case.facts.comparing(state.factors, 1))).attack(0, effort) != "unsat":
                 return True

@@ -228,6 +228,8 @@ def _cancels(x: Real) -> bool:
 def inverse(x: Number) -> Number:
     if sign(x) == 0:
         raise Undefined("division by zero")
+    if isinstance(x, Real) and x.op == "inverse":
+        return x.args[0]
     return _shared("inverse", (x,), x.height) if isinstance(x, Real) else 1 / Fraction(x)
 
 
@@ -277,6 +279,8 @@ def apply(function: str, x: Number) -> Number:
         raise Undefined("the logarithm of a number that is not positive")
     if function == "log" and isinstance(x, Real) and x.op == "exp":
         return x.args[0]
+    if function == "exp" and isinstance(x, Fraction) and x < 0:
+        return inverse(apply("exp", -x))  # so that exp(x) exp(-x) cancels
     if function == "exp" and (undone := _undone_logarithms(x)) is not None:
         return undone
     try:

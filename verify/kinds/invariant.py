@@ -23,12 +23,14 @@ from verify.language.tree import (
     FALSE,
     ONE,
     ZERO,
+    Add,
     And,
     Call,
     Defined,
     Diff,
     Div,
     Expr,
+    Neg,
     Not,
     Operator,
     Or,
@@ -331,11 +333,33 @@ def _cuts(flow: Flow, face: Face, kept: Sequence[Face], hidden: bool) -> Iterato
         yield because("the constraint does not decrease outside", scope.given(is_(g, "<")), is_(rate, ">="))
     for k in (k for k in positive if k.name in symbols(g)):  # dissipation: g' >= -k g keeps g from crossing 0
         yield because(f"the constraint decays at most at the rate {k.name}", scope, is_(rate + k * g, ">="))
+    tame = _tame_part(flow, face) if hidden else None
     for width in (ONE, *(k for k in positive if k.name in symbols(rate))) if face.strict else ():
         near = scope.given(is_(g, ">"), Rel(g, "<", width))
         yield because("the constraint does not decrease near the face", near, is_(rate, ">="))
         if width == ONE:
             yield because("the constraint decays at most exponentially", near, is_(rate + g, ">="))
+        if tame is not None:
+            words = "near the face, the rate is at least a continuous multiple of the constraint"
+            yield because(words, near, Rel(rate, ">=", tame * g))
+
+
+def _tame_part(flow: Flow, face: Face) -> Expr | None:
+    """The terms of g'/g that are polynomials, and so are bounded along an orbit."""
+
+    def terms(expr: Expr) -> list[Expr]:
+        match expr:
+            case Add(parts):
+                return [term for part in parts for term in terms(part)]
+            case Neg(arg):
+                return [-term for term in terms(arg)]
+        return [expr]
+
+    rate = along(flow.system, face.g)
+    scope = declared_only(flow.scope, rate, face.g).given(face.inside)
+    ratio = factored(rate / face.g, scope, expand=True)
+    tame = [term for term in terms(ratio) if _polynomial(term)] if ratio else []
+    return total(tame) if tame else None
 
 
 def _together(

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
 from verify.audit.model import Assertion, System
 from verify.kinds.common import Site, along, doubled, need, primed, printed_as, scope_of, total
 from verify.language.printing import text
-from verify.language.tree import ZERO, And, Diff, Expr, Operator, Or, Rel, Sym, substitute
+from verify.language.tree import ZERO, And, Diff, Expr, Or, Rel, Sym, substitute
 from verify.obligations import Argument, Obligation, Route
 
 
@@ -44,23 +45,33 @@ def lyapunov(claim: Assertion) -> Argument:
             show,
         ),
     )
-    if len(system.variables) != 2:
-        return Argument(scope, required)
-    # On each side of the equilibrium, the distances from it have known signs.
-    sides: tuple[Operator, ...] = (">=", "<=")
-    choices = [
-        [Rel(Sym(x), op, to) for op in sides]
-        for x, to in zip(system.variables, need(site.point), strict=True)
-    ]
-    quadrants = tuple(
-        replace(
-            required[-1], label=f"its derivative is negative where {text(And(part))}", scope=away.given(*part)
-        )
-        for part in product(*choices)
-    )
-    return Argument(
-        scope, required, routes=lambda: [Route("", required), Route("", (*required[:-1], *quadrants))]
-    )
+
+    def routes() -> Iterator[Route]:
+        yield Route("", required)
+        for parts in _restated(required[-1], dict(zip(system.variables, need(site.point), strict=True))):
+            yield Route("", (*required[:-1], *parts))
+
+    return Argument(scope, required, routes=routes)
+
+
+def _restated(whole: Obligation, centre: Mapping[str, Expr]) -> Iterator[list[Obligation]]:
+    """The same obligation in forms that suit a function which vanishes at the centre.
+
+    Measured in units of the centre's positive coordinates, the state sheds parameters; and in each quadrant
+    around the centre, the distances from it have known signs.
+    """
+    scope = whole.scope
+    positive = {Sym(name) for name, sign in scope.signs if sign == "positive" and name not in centre}
+    ratios = primed(centre, scope)
+    if units := [Rel(Sym(x), "=", to * ratios[x]) for x, to in centre.items() if to in positive]:
+        scope = scope.given(*units)
+        yield [replace(whole, scope=scope)]
+    if len(centre) == 2:
+        sides = ([Rel(Sym(x), ">=", to), Rel(Sym(x), "<=", to)] for x, to in centre.items())
+        yield [
+            replace(whole, label=f"{whole.label} where {text(And(quadrant))}", scope=scope.given(*quadrant))
+            for quadrant in product(*sides)
+        ]
 
 
 def divergence(system: System, multiplier: Expr) -> Expr:

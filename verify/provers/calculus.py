@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown, approximate
@@ -40,7 +40,7 @@ from verify.language.tree import (
 )
 from verify.obligations import Scope, conjuncts
 from verify.provers.effort import Effort
-from verify.provers.points import Space, transcendental
+from verify.provers.points import Space, transcendental, turning_points
 from verify.results import Step
 
 Prover = Callable[[Scope, Statement, Effort, int], bool]
@@ -49,8 +49,9 @@ _CONSTANTS = [ZERO, ONE, lift(2), lift(3), lift(4), ONE / 2, ONE / 4, Call("exp"
 
 
 class Comparison:
-    def __init__(self, scope: Scope, effort: Effort, proves: Prover) -> None:
-        self.effort, self.proves = effort, proves
+    def __init__(self, scope: Scope, effort: Effort, proves: Prover, thorough: bool) -> None:
+        """If `thorough`, the points to compare with are turning points that must first be solved for."""
+        self.effort, self.proves, self.thorough = effort, proves, thorough
         # Lemmas are proved without the transcendental hypotheses, which they are about to replace.
         self.hard = [h for h in conjuncts(*scope.hypotheses) if transcendental(h)]
         plain = tuple(h for h in conjuncts(*scope.hypotheses) if h not in self.hard)
@@ -84,7 +85,7 @@ class Comparison:
         inner = symbols(*(n for n in walk(function) if isinstance(n, Expr) and transcendental(n)))
         result, gaps = function, list[Expr]()
         for name in sorted(
-            inner & set(Space(self.plain).free), key=lambda name: -self._weight(function, name)
+            inner & set(Space(self.plain).free), key=lambda name: (-self._weight(function, name), name)
         ):
             if self._is_zero(Diff(result, name)):
                 continue
@@ -116,8 +117,15 @@ class Comparison:
         candidates = [
             c for c in dict.fromkeys([*placed, *below, *named, *_CONSTANTS]) if name not in symbols(c)
         ]
-        for test in (Diff(function, name), function):
-            yield from (c for c in candidates[-40:] if self._is_zero(substitute(test, {name: c})))
+
+        def zeros(test: Expr, among: list[Expr]) -> Iterator[Expr]:
+            return (c for c in among if self._is_zero(substitute(test, {name: c})))
+
+        slope, candidates = Diff(function, name), candidates[-40:]
+        if not self.thorough:
+            yield from chain(zeros(slope, candidates), zeros(function, candidates))
+        elif not any(zeros(slope, candidates)):
+            yield from zeros(slope, turning_points(function, name))
 
     def _gap(self, function: Expr, name: str, start: Expr) -> Expr | None:
         """A new symbol for F - F(start), with a lemma on its sign, if both sides of `start` have a strict
@@ -153,7 +161,7 @@ class Comparison:
             slope = side * Diff(slope, name)
             inner, onset = substitute(slope, {name: t}), substitute(slope, {name: start})
             for op in self._likely(slope, name, start, side):
-                if self.proves(between, Rel(inner, op, ZERO), self.effort, 1):
+                if self.proves(between, Rel(inner, op, ZERO), self.effort, 1 + self.thorough):
                     return op
             if not self._is_zero(onset) or not self.proves(between, Rel(onset, "=", ZERO), self.effort, 1):
                 break

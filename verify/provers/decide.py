@@ -3,21 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.truth import truth
-from verify.language.tree import FALSE, And, Implies, Not, Rel, Statement, formulas
+from verify.language.tree import (
+    FALSE,
+    And,
+    Implies,
+    Not,
+    Rel,
+    RootCount,
+    Statement,
+    Sym,
+    formulas,
+    symbols,
+    walk,
+)
 from verify.obligations import Evidence, Example, Open, Proof, Scope, Unsupported, conjuncts
 from verify.provers import calculus, finite, identity
 from verify.provers.effort import Effort, OutOfTime
 from verify.provers.lowering.case import Case, explore
 from verify.provers.lowering.facts import TRANSCENDENTAL
-from verify.provers.points import Anchor, Found, Space, instances, presentable, solved_forms, transcendental
+from verify.provers.points import (
+    Anchor,
+    Found,
+    Space,
+    instances,
+    presentable,
+    solved_forms,
+    transcendental,
+    turning_points,
+)
 from verify.provers.real import models
-from verify.provers.real.logic import Formula
+from verify.provers.real.logic import Formula, every
 from verify.provers.real.solve import ROUNDS, Problem, Solution
 
 MAX_CUTS = 12
@@ -122,10 +144,13 @@ class Search:
         """One item for each round."""
         yield self._first_round()
         special = transcendental(self.goal, *self.scope.hypotheses, *self.scope.written)
+        if special and not self.witness and (found := self._by_trial(150, 40)):
+            yield found  # a side condition that is false would use up every tactic below
         yield (
-            (special and self._transcendental() or None)
+            (special and (self._transcendental() or self._closer_look()) or None)
             or self._round(0, MAX_TIER)
             or self._round(1, MAX_TIER)
+            or self._far_out()
         )
         for level in range(2, len(ROUNDS)):
             yield self._round(level, MAX_TIER)
@@ -151,6 +176,55 @@ class Search:
             self.stuck = str(error)
         return self._round(0, 1) or (self._by_trial(150, 40) if self.witness else None)
 
+    @property
+    def _counts_roots(self) -> bool:
+        return any(isinstance(node, RootCount) for node in walk(self.goal, *self.scope.hypotheses))
+
+    def _closer_look(self) -> Evidence | None:
+        """Costly tactics for powers and logarithms, which wait until a counterexample has been sought."""
+        balanced = [branch.case.facts.worth_logarithms(branch.state) for branch in self.branches]
+        if self._counts_roots or (balanced and all(balanced) and not self.stuck):
+            with suppress(Unsupported):
+                if proof := self._thoroughly():
+                    return proof
+        return (self._by_derivative(thorough=True) or self._at_a_turn()) if self.witness else None
+
+    def _at_a_turn(self) -> Example | None:
+        """A strict bound may fail only where it is attained."""
+        goal = self.goal
+        if isinstance(goal, Rel) and goal.op in ("<", ">") and transcendental(goal):
+            for name in sorted(symbols(goal).intersection(Space(self.scope).free)):
+                for point in turning_points(goal.left - goal.right, name):
+                    space = Space(self.scope.given(Rel(Sym(name), "=", point)))
+                    self.effort.check()
+                    if found := next(filter(self._fails, space.simple(20)), None):
+                        return Example(found[0], "a turning point")
+        return None
+
+    def _thoroughly(self) -> Proof | None:
+        """The cases again, with finer root counts and the logarithms of the products that they compare."""
+
+        def failure(case: Case) -> Formula:
+            case.thorough = True
+            formula = self._failure(case)
+            return every([formula, case.facts.logarithmic(case.state.adding(formula))])
+
+        effort = self.effort.fresh()
+        for case, formula in explore(self.scope, failure, effort, proves):
+            state = case.state.adding(formula)
+            richer = (state.adding(*case.facts.comparing(state.factors, tier)) for tier in (0, 1))
+            if all(Problem(form).attack(0, effort) != "unsat" for form in chain([state], richer)):
+                return None
+        return Proof(", ".join(effort.tactics), effort.rests_on_z3, tuple(effort.steps))
+
+    def _by_derivative(self, thorough: bool) -> Proof | None:
+        if transcendental(self.goal, *self.scope.hypotheses):
+            effort = self.effort.fresh()
+            comparison = calculus.Comparison(self.scope, effort, proves, thorough)
+            if comparison.settles(self.goal):
+                return Proof("sign of the derivative", effort.rests_on_z3, tuple(comparison.steps))
+        return None
+
     def _round(self, level: int, tier: int) -> Evidence | None:
         for branch in list(self.branches):
             if found := self._advance(branch, level, tier):
@@ -171,6 +245,13 @@ class Search:
             self.effort.check()
             if self._fails(found):
                 return Example(found[0], "trial of simple values")
+        return None
+
+    def _far_out(self) -> Example | None:
+        for found in Space(self.scope).extreme(400 if self.witness and not self._counts_roots else 0):
+            self.effort.check()
+            if self._fails(found):
+                return Example(found[0], "trial of extreme values")
         return None
 
     def _advance(self, branch: Branch, level: int, tier: int) -> Example | None:
@@ -214,10 +295,8 @@ class Search:
     def _transcendental(self) -> Evidence | None:
         """Tactics for what the first polynomial facts leave open."""
         scope, goal, effort = self.scope, self.goal, self.effort.fresh()
-        if transcendental(goal, *scope.hypotheses):
-            comparison = calculus.Comparison(scope, effort, proves)
-            if comparison.settles(goal):
-                return Proof("sign of the derivative", effort.rests_on_z3, tuple(comparison.steps))
+        if proof := self._by_derivative(thorough=False):
+            return proof
         for instance in instances(scope, goal) if self.witness else ():
             if isinstance(evidence := Search(instance, goal, effort).run(1), Example):
                 return evidence

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, pairwise
 
 import flint
-import symengine as se
 
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import Undefined, Unknown, sign
@@ -40,6 +40,7 @@ from verify.language.tree import (
 from verify.obligations import Assignment, Scope, conjuncts
 from verify.provers import normal
 from verify.provers.effort import Effort
+from verify.provers.lowering import isolate
 from verify.provers.lowering.algebra import MAX_ROOT
 from verify.provers.lowering.case import Case
 from verify.provers.lowering.translate import Nowhere, Translator, definitions, quotient
@@ -108,6 +109,12 @@ class Space:
         for vector in dict.fromkeys(map(tuple, islice(models.simple_values(self.masks), tries))):
             yield from self.solving(dict(zip(self.free, map(lift, vector), strict=True)))
 
+    def extreme(self, tries: int) -> Iterator[Found]:
+        """Admissible points whose coordinates differ by orders of magnitude."""
+        for vector in islice(models.extreme_values(self.masks), 0 if self.equations else tries):
+            if found := self.complete(dict(zip(self.free, map(lift, vector), strict=True))):
+                yield found
+
     def simple(self, tries: int) -> Iterator[Found]:
         """Admissible points with small rational coordinates, the simplest first."""
         vectors = islice(models.simple_values(self.masks), min(tries, 30) if self.equations else tries)
@@ -141,7 +148,7 @@ def _zeros(of: Expr, name: str, grid: Sequence[Fraction]) -> Iterator[Expr]:
 
 
 def _written_out(expr: Expr, values: Mapping[str, Expr]) -> Expr:
-    """The formula with its substitutions carried out: the same operations, easier to read."""
+    """The formula with its substitutions carried out: the same irrational operations, easier to read."""
     if isinstance(expr, Subs):
         inner = {name: _written_out(to, values) for name, to in zip(expr.names, expr.to, strict=True)}
         return _written_out(expr.arg, {**values, **inner})
@@ -149,7 +156,11 @@ def _written_out(expr: Expr, values: Mapping[str, Expr]) -> Expr:
         return _written_out(expr.body, values)
     if isinstance(expr, Sym | Diff | Zero | Provided):
         return substitute(expr, values)
-    return rebuild(expr, lambda part: _written_out(part, values))
+    expr = rebuild(expr, lambda part: _written_out(part, values))
+    with suppress(Undefined, Unknown):
+        if not symbols(expr) and isinstance(number := Evaluator({}).value(expr), Fraction):
+            return lift(number)
+    return expr
 
 
 def presentable(point: Assignment, scope: Scope, goal: Statement) -> Assignment:
@@ -240,7 +251,7 @@ def solved_forms(scope: Scope) -> Iterator[Rel]:
                 difference = translator.value(equation.left) - translator.value(equation.right)
                 proposals = []
                 for name, symbol in translator.symbols.items():
-                    value = _solved(difference, symbol) if symbol in difference.free_symbols else None
+                    value = isolate.solved(difference, symbol) if symbol in difference.free_symbols else None
                     if value is not None:
                         proposals.append(Rel(Sym(name), "=", translator.tree(value)))
                 inside = symbols(*(n for n in walk(*scope.formulas) if _transcendental(n)))
@@ -264,26 +275,11 @@ def transcendental(*trees: Node) -> bool:
     return any(map(_transcendental, walk(*trees)))
 
 
-def _solved(difference: se.Basic, x: se.Symbol) -> se.Basic | None:
-    """x from difference = 0, if that is linear in x, or in one logarithm or power whose argument is."""
-    y = se.Symbol("y")
-    holders = [
-        x,
-        *sorted((part for part in difference.atoms(se.log, se.Pow) if x in part.free_symbols), key=str),
-    ]
-    for holder in holders:
-        top = se.expand(difference.xreplace({holder: y}).as_numer_denom()[0])
-        slope = top.diff(y)
-        if slope == 0 or y in slope.free_symbols or (holder != x and x in top.free_symbols):
-            continue
-        value = -top.xreplace({y: 0}) / slope
-        if holder == x:
-            return value
-        if isinstance(holder, se.log):
-            return _solved(holder.args[0] - se.exp(value), x)
-        base, exponent = holder.args
-        if x not in base.free_symbols:
-            return _solved(exponent - se.log(value) / se.log(base), x)
-        if x not in exponent.free_symbols and not exponent.is_Integer:
-            return _solved(base - value ** (1 / exponent), x)
-    return None
+def turning_points(function: Expr, name: str) -> list[Expr]:
+    """Proposals for the values of a symbol at which the function's derivative vanishes."""
+    translator = Translator(sorted(symbols(function)), sign=lambda value: 1)
+    try:
+        points = isolate.turning_points(translator.value(function), translator.symbols[name])
+        return [translator.tree(point) for point in points]
+    except Nowhere:
+        return []

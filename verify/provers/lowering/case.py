@@ -77,6 +77,8 @@ class Case(Algebra):
         self.decided: Path = {}
         self.defined = definitions(scope.hypotheses)
         self.assumed: set[object] = set()
+        self.thorough = False
+        """Whether root counts may use their slower methods."""
         super().__init__(Translator(scope.names, sign=lambda value: self.sign(self.ratio(value))), spare)
         self.facts = Facts(self)
         self.state = State(self.ring, [])

@@ -6,17 +6,22 @@ to be: "no solution" is then a proof, but a solution is no witness.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations, islice
 from operator import sub
+from typing import Any
 
 from verify.kernel import numbers
 from verify.kernel.evaluate import Evaluator
 from verify.language.tree import Root, symbols
 from verify.provers.lowering.algebra import Algebra, Generator
 from verify.provers.lowering.ratio import Ratio
+from verify.provers.lowering.translate import Nowhere
 from verify.provers.real.logic import NEG, NONZERO, POS, ZERO, Factor, Formula, every, rational, some
+from verify.provers.real.state import State
 
 TRANSCENDENTAL = ("power", "exp", "log", "sin", "cos")
 
@@ -176,6 +181,40 @@ class Facts:
                 for g, k in zip(group, gap, strict=True):
                     value, base = value * g.value**k, base * g.base**k
                 yield self._where_defined(self.alike(value - 1, group[0].argument, base - 1), *group)
+
+    def balances(self, state: State) -> list[tuple[Ratio, Ratio]]:
+        """The factors that set one positive product with powers or exponentials against another."""
+        ring, found = self.algebra.ring, []
+        powers = [g.index for g in self.algebra.generators.values() if g.kind in ("power", "exp")]
+        for factor in state.factors:
+            groups: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = {}
+            for monomial, c in factor.poly.terms() if any(factor.degrees[x] for x in powers) else ():
+                groups.setdefault(tuple(monomial[x] for x in powers), {})[monomial] = c
+            if len(groups) == 2:
+                a, b = (Ratio(ring.context.from_dict(group)) for group in groups.values())
+                signs = [self._evident(side) for side in (a, b)]
+                if signs[0] * signs[1] < 0:
+                    found.append((a * signs[0], b * signs[1]))
+        return found
+
+    def worth_logarithms(self, state: State) -> bool:
+        """Whether the logarithm of a balance would have anything to be compared with."""
+        count = len(self.balances(state))
+        return count > 1 or (count == 1 and any(g.kind == "log" for g in self.algebra.generators.values()))
+
+    def _evident(self, value: Ratio) -> int:
+        constant, factors = self.algebra.factors(value)
+        signs = ((self.algebra.evident_sign(factor) or 0) ** abs(k) for factor, k in factors)
+        return math.prod(signs, start=1 if constant > 0 else -1)
+
+    def logarithmic(self, state: State) -> Formula:
+        """The sides of each balance compare as their logarithms do, in which exponents become factors."""
+        algebra = self.algebra
+        facts = []
+        for a, b in self.balances(state):
+            with suppress(Nowhere):
+                facts.append(self.alike(a - b, algebra.logarithm(a / b)))
+        return self._where_defined(every(facts), *algebra.generators.values())
 
     def cutting(self, values: Mapping[int, Fraction]) -> list[Formula]:
         """Tangent bounds near a spurious solution, which rule out its neighbourhood."""

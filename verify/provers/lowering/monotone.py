@@ -3,17 +3,33 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from copy import copy
 from functools import cmp_to_key
+from itertools import groupby, product
 from typing import TYPE_CHECKING
 
 import symengine as se
 
 from verify.language.printing import text
-from verify.language.tree import ZERO, And, Defined, Diff, Expr, Operator, Rel, Statement, Sym, substitute
+from verify.language.tree import (
+    ZERO,
+    Add,
+    And,
+    Defined,
+    Diff,
+    Expr,
+    Operator,
+    Rel,
+    Statement,
+    Sym,
+    substitute,
+)
 from verify.obligations import Unsupported
+from verify.provers.lowering import isolate
 from verify.provers.lowering.edge import Basic
 from verify.provers.lowering.ratio import Ratio
+from verify.provers.lowering.sturm import changes
 from verify.provers.lowering.translate import Nowhere
 from verify.provers.real.logic import MASKS, Poly, negation
 from verify.results import Step
@@ -41,18 +57,15 @@ def _strict_sign(counter: Counter, hypotheses: list[Statement], expr: Expr) -> i
     return -1 if _holds(counter, hypotheses, Rel(expr, "<", ZERO)) else 0
 
 
+def _rootless(counter: Counter, where: list[Statement]) -> bool:
+    return _holds(counter, [*where, Defined(counter.of)], Rel(counter.of, "!=", ZERO))
+
+
 def whole(counter: Counter, within: Statement) -> Counts:
     """Where the range or the domain has no plain shape, the only count that can be shown is 0."""
-    if _holds(counter, [within, Defined(counter.of)], Rel(counter.of, "!=", ZERO)):
+    if _rootless(counter, [within]):
         return {0}
     return {*range(MANY), math.inf}
-
-
-def _factors(value: Basic) -> list[Basic]:
-    import sympy
-
-    product = sympy.factor(sympy.powsimp(sympy.together(value._sympy_())))
-    return [se.sympify(factor) for factor in sympy.Mul.make_args(product)]
 
 
 def _linear(counter: Counter, factor: Basic) -> Poly | None:
@@ -67,12 +80,12 @@ def _linear(counter: Counter, factor: Basic) -> Poly | None:
 
 
 def linear_factors(counter: Counter, value: Basic) -> list[Poly]:
-    return [poly for factor in _factors(value) if (poly := _linear(counter, factor)) is not None]
+    return [poly for factor in isolate.factors(value) if (poly := _linear(counter, factor)) is not None]
 
 
 def _core(counter: Counter, piece: list[Statement]) -> Counter:
     """The counter for the function without its linear factors, which keep their sign between two cuts."""
-    factors = _factors(counter.case.translator.value(counter.of))
+    factors = isolate.factors(counter.case.translator.value(counter.of))
     dropped = [factor for factor in factors if _linear(counter, factor) is not None]
     if not dropped:
         return counter
@@ -91,10 +104,71 @@ def value_at(counter: Counter, point: Ratio) -> Ratio | None:
     return None
 
 
-def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
+def _piece(counter: Counter, low: Ratio | None, high: Ratio | None) -> list[Statement]:
     case, x = counter.case, Sym(counter.name)
     piece: list[Statement] = [Rel(case.tree(low), "<", x)] if low else []
-    piece += [Rel(x, "<", case.tree(high))] if high else []
+    return piece + ([Rel(x, "<", case.tree(high))] if high else [])
+
+
+def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
+    """The counts on an open interval that all the methods leave possible."""
+    counts = _by_shape(counter, low, high)
+    if not counter.case.thorough:
+        return counts
+    if len(counts) > 1 and (signed := _by_signs(counter, low, high)):
+        counts &= signed
+    if len(counts) > 1 and (turn := _turning_point(counter, low, high)):
+        value = value_at(counter, turn)
+        there = {0, 1} if value is None else {int(counter.case.sign(value) == 0)}
+        sides = _by_shape(counter, low, turn), _by_shape(counter, turn, high)
+        counts &= {sum(parts) for parts in product(there, *sides)}
+    if len(counts) > 1 and 0 in counts and _rootless(counter, _piece(counter, low, high)):
+        return {0}
+    return counts
+
+
+def _turning_point(counter: Counter, low: Ratio | None, high: Ratio | None) -> Ratio | None:
+    """A point inside the interval at which to cut it. Any would be correct; a turning point is useful."""
+    case = counter.case
+    for point in isolate.turning_points(case.translator.value(counter.of), counter.symbol):
+        with suppress(Nowhere):
+            if _holds(counter, [], Defined(case.translator.tree(point))):
+                cut = case.ratio(point)
+                if (not low or case.sign(cut - low) > 0) and (not high or case.sign(high - cut) > 0):
+                    return cut
+    return None
+
+
+def _by_signs(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts | None:
+    """Descartes' rule holds for sums of real powers too (Laguerre)."""
+    case, piece = counter.case, _piece(counter, low, high)
+    form = isolate.power_sum(case.translator.value(counter.of), counter.symbol)
+    if form is None or low is None or case.sign(low) < 0:
+        return None
+    (terms, bottom), tree = form, case.translator.tree
+    try:
+        top = Add(tuple(tree(c) * Sym(counter.name) ** tree(k) for c, k in terms))
+        same_roots = And((Rel(counter.of * tree(bottom), "=", top), Rel(tree(bottom), "!=", ZERO)))
+    except Nowhere:
+        return None
+    if not _holds(counter, piece, same_roots):
+        return None
+
+    def order(a: tuple[Basic, Basic], b: tuple[Basic, Basic]) -> int:
+        return case.sign(case.ratio(a[1] - b[1]))
+
+    by_exponent = cmp_to_key(order)
+    groups = groupby(sorted(terms, key=by_exponent), key=by_exponent)
+    signs = [case.sign(case.ratio(se.Add(0, *(c for c, _ in group)))) for _, group in groups]
+    if not any(signs):
+        return None
+    case.effort.used("Descartes' rule for real exponents")
+    bound = changes(signs)
+    return set(range(bound % 2 if high is None and case.sign(low) == 0 else 0, bound + 1))
+
+
+def _by_shape(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
+    case, piece = counter.case, _piece(counter, low, high)
     case.effort.used("monotonicity")
     counter = _core(counter, piece)
     ends = [text(case.tree(end)) if end else side for end, side in ((low, "-inf"), (high, "inf"))]
@@ -123,7 +197,7 @@ def between(counter: Counter, low: Ratio | None, high: Ratio | None) -> Counts:
             return _leaving_a_root(counter, slope, low if left == 0 else high, bend if left == 0 else -bend)
     # Opposite signs at the ends give a root only if no pole or gap lies between them.
     crosses = crosses and _holds(counter, piece, Defined(counter.of))
-    if not crosses and _holds(counter, [*piece, Defined(counter.of)], Rel(counter.of, "!=", ZERO)):
+    if not (crosses or case.thorough) and _rootless(counter, piece):
         return {0}
     return {0, 1, 2} if bend else {*range(crosses, MANY), math.inf}
 

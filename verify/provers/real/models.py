@@ -37,6 +37,14 @@ def simple_values(masks: Sequence[int]) -> Iterator[list[Fraction]]:
         yield vector
 
 
+def extreme_values(masks: Sequence[int]) -> Iterator[list[Fraction]]:
+    """Like `simple_values`, with each coordinate scaled by a power of ten: a little at first, then more."""
+    chance = random.Random(len(masks))
+    for attempt, vector in enumerate(simple_values(masks)):
+        reach = 1 + attempt // 30 if attempt % 8 else attempt
+        yield [value * Fraction(10) ** chance.randint(-reach, reach) for value in vector]
+
+
 def guess(state: State, tries: int) -> Model | None:
     if state.equations:
         return None
