@@ -123,8 +123,9 @@ class Problem:
                     yield from _simplified(form, level, effort)
 
     def _ask_z3(self, level: int, effort: Effort) -> Outcome:
-        simplest = sorted(self.forms, key=self.loose.__contains__)
-        smallest = sorted(self.forms, key=lambda form: (form in self.loose, form.size))
+        loose = self.loose if level else set()  # the first round keeps to the cheapest forms
+        simplest = sorted(self.forms, key=loose.__contains__)
+        smallest = sorted(self.forms, key=lambda form: (form in loose, form.size))
         count = 1 if self.cases or level == 0 else 3
         forms = dict.fromkeys([*simplest[:count], *smallest[:count]])
         for order in (
