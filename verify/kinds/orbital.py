@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+
 from verify.audit.model import Assertion, System
 from verify.kinds.common import Site, along, doubled, need, primed, printed_as, scope_of, total
 from verify.language.printing import text
-from verify.language.tree import ZERO, Diff, Expr, Or, Rel, Sym, substitute
+from verify.language.tree import ZERO, And, Diff, Expr, Or, Rel, Sym, substitute
 from verify.obligations import Argument, Obligation, Route
 
 
@@ -41,7 +45,33 @@ def lyapunov(claim: Assertion) -> Argument:
             show,
         ),
     )
-    return Argument(scope, required)
+
+    def routes() -> Iterator[Route]:
+        yield Route("", required)
+        for parts in _restated(required[-1], dict(zip(system.variables, need(site.point), strict=True))):
+            yield Route("", (*required[:-1], *parts))
+
+    return Argument(scope, required, routes=routes)
+
+
+def _restated(whole: Obligation, centre: Mapping[str, Expr]) -> Iterator[list[Obligation]]:
+    """The same obligation in forms that suit a function which vanishes at the centre.
+
+    Measured in units of the centre's positive coordinates, the state sheds parameters; and in each quadrant
+    around the centre, the distances from it have known signs.
+    """
+    scope = whole.scope
+    positive = {Sym(name) for name, sign in scope.signs if sign == "positive" and name not in centre}
+    ratios = primed(centre, scope)
+    if units := [Rel(Sym(x), "=", to * ratios[x]) for x, to in centre.items() if to in positive]:
+        scope = scope.given(*units)
+        yield [replace(whole, scope=scope)]
+    if len(centre) == 2:
+        sides = ([Rel(Sym(x), ">=", to), Rel(Sym(x), "<=", to)] for x, to in centre.items())
+        yield [
+            replace(whole, label=f"{whole.label} where {text(And(quadrant))}", scope=scope.given(*quadrant))
+            for quadrant in product(*sides)
+        ]
 
 
 def divergence(system: System, multiplier: Expr) -> Expr:
