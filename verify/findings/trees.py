@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 
 from verify.audit.model import Assertion, System
 from verify.language.printing import text
-from verify.language.tree import Abbrev, Expr, Node, children, rebuild, walk
+from verify.language.tree import Abbrev, Expr, Node, children, rewriter, walk
 
 T = TypeVar("T")
 
@@ -49,13 +49,11 @@ def abbreviations(value: object) -> dict[str, Abbrev]:
 
 def rewritten(value: T, change: Callable[[Node], Node | None]) -> T:
     """A formula or assertion, with each outermost node for which `change` has an answer replaced by it."""
-    known: dict[Node, Node] = {}
+    formula = rewriter(change)
 
     def visit(item: Any) -> Any:
         if isinstance(item, Node):
-            if item not in known:
-                known[item] = change(item) or rebuild(item, visit)
-            return known[item]
+            return formula(item)
         if isinstance(item, Assertion | System):
             return replace(item, **{name: visit(inner) for name, inner in vars(item).items()})
         return tuple(map(visit, item)) if isinstance(item, tuple) else item

@@ -333,6 +333,18 @@ def rebuild(tree: N, change: Callable[[Any], Node]) -> N:
     return type(tree)(*map(visit, tree.values()))
 
 
+def rewriter(change: Callable[[Node], Node | None]) -> Callable[[N], N]:
+    """A function that replaces each outermost node for which `change` has an answer, a shared one once."""
+    known: dict[Node, Any] = {}
+
+    def visit(tree: N) -> N:
+        if tree not in known:
+            known[tree] = change(tree) or rebuild(tree, visit)
+        return cast(N, known[tree])
+
+    return visit
+
+
 def walk(*trees: Node) -> Iterator[Node]:
     """Every distinct node, parents first, through abbreviations too."""
     seen: set[Node] = set()

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from typing import cast
-
 from verify.language.printing import text
 from verify.language.singular import irrational
-from verify.language.tree import Abbrev, Diff, Expr, N, Node, Rel, Subs, Sym, rebuild, symbols, walk
+from verify.language.tree import Abbrev, Diff, Expr, Node, Rel, Subs, Sym, rewriter, symbols, walk
 from verify.obligations import Scope
 from verify.provers.decide import proves
 from verify.provers.effort import Effort, OutOfTime
@@ -50,20 +48,9 @@ def _in_named_coordinates(true: Expr, scope: Scope) -> Expr | None:
     names: dict[Node, Node] = {to: Sym(f"{to.name}#") for to in coordinates if isinstance(to, Abbrev)}
     if not names:
         return None
-    opaque = _replaced(true, names)
+    opaque = rewriter(names.get)(true)
     form = factored(opaque, declared_only(scope, opaque))
-    return form and _replaced(form, {symbol: name for name, symbol in names.items()})
-
-
-def _replaced(tree: N, done: dict[Node, Node]) -> N:
-    done = dict(done)
-
-    def visit(node: Node) -> Node:
-        if node not in done:
-            done[node] = rebuild(node, visit)
-        return done[node]
-
-    return cast(N, visit(tree))
+    return form and rewriter({symbol: name for name, symbol in names.items()}.get)(form)
 
 
 def _shape(expr: Expr) -> list[str]:
