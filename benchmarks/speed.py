@@ -53,7 +53,9 @@ def generated(count: int, form: str, scratch: Path) -> tuple[float, float]:
     batch = list(models.claims(count, form))
     (scratch / "claims.pickle").write_bytes(pickle.dumps(batch))
     (scratch / "generated.toml").write_text(models.audit_file(batch))
-    seconds, memory, output = timed([*ERRATA, "check", str(scratch / "generated.toml"), *BARE], scratch)
+    command = [*ERRATA, "check", str(scratch / "generated.toml"), *BARE]
+    runs = sorted(timed(command, scratch) for _ in range(5 if count <= 600 else 1))
+    seconds, memory, output = runs[len(runs) // 2]  # a short run is at the mercy of noise
     refuted = [claim for claim in json.loads(output)["papers"][0]["claims"] if claim["verdict"] == "refuted"]
     complete = sum(bool(claim["witness"] and claim["correction"]) for claim in refuted)
     print(f"errata, {count} claims ({form}): {seconds:.1f} s, {memory:.0f} MB; ", end="")

@@ -90,3 +90,7 @@ def test_a_zero_without_a_closed_form_meets_its_equation():
 def test_an_interval_that_isolates_no_zero_is_refused(of, low, high):
     with pytest.raises(Unknown):
         at().value(Zero(read(of, NAMES), "x", Fraction(low), Fraction(high)))
+
+
+def test_a_huge_exponent_on_an_edge_is_unknown_and_no_crash():
+    assert truth(read("diff(x^a, x) = 0", NAMES), at(x=0, a=10**400)) is None

@@ -59,7 +59,10 @@ class Evaluator:
         if found is None:
             if len(self._known) > MEMORY:
                 self._known, self._inner = {}, {}
-            found = self._known[expr] = self._compute(expr)
+            try:
+                found = self._known[expr] = self._compute(expr)
+            except OverflowError:  # a huge fraction met a float, such as the infinite end of an interval
+                raise Unknown("a number that is too large") from None
         return found
 
     def _compute(self, expr: Expr) -> Any:

@@ -83,7 +83,7 @@ def truth(statement: Statement, at: Evaluator) -> bool | None:
                 )
     except Undefined:
         return False if isinstance(statement, Defined) else None
-    except (Unknown, NotRational):
+    except (Unknown, NotRational, OverflowError):
         return None
     raise TypeError(f"not a statement: {statement!r}")
 
