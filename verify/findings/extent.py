@@ -34,6 +34,7 @@ from verify.language.tree import (
     Or,
     Pow,
     Rel,
+    RootCount,
     Statement,
     Sym,
     lift,
@@ -44,7 +45,7 @@ from verify.language.tree import (
 from verify.obligations import Assignment, Example, Obligation, Proof, Scope, conjuncts
 from verify.provers.lowering.translate import definitions
 from verify.provers.normal import factored
-from verify.provers.points import Space, solved_forms
+from verify.provers.points import Space, solved_forms, transcendental
 from verify.results import Extent
 
 MAX_EXCLUSIONS = 4
@@ -150,6 +151,9 @@ class _Failing:
         self._asked: set[Statement] = set()
 
     def reach(self, point: Assignment) -> Reach:
+        counts = (node for node in walk(*self.scope.hypotheses) if isinstance(node, RootCount))
+        if transcendental(*counts):  # every search would begin by counting those roots, case by case
+            return Reach("generic" if self._firm_at(point) else None)
         if self.generic(point):
             return Reach("generic")
         scope = _parametrised(self.inquiry, self.scope)
