@@ -144,3 +144,15 @@ def test_a_system_that_is_off_by_one_factor_has_a_wrong_time_change():
     claim = "kind = 'transform'; system = 'L'; map = { x = 'x', y = 'y' }; time = '1/a'"
     repair = refuted(claim + "; printed = { x = '(y - m x)/a', y = '-y' }").repair
     assert (repair.key, repair.formula) == ("time", "a")
+
+
+def test_a_count_of_transcendental_roots_that_fails_only_at_its_threshold_is_an_edge_case():
+    claim = "kind = 'roots'; of = 'x^a + b - c'; in = 'x'; range = 'x >= 0'; count = 1; iff = '{}'"
+    assert refuted(claim.format("b < c")).extent == "edge"
+    assert refuted(claim.format("2b < c")).extent == "generic"
+
+
+def test_a_second_equilibrium_for_an_open_set_of_parameters_is_no_edge_case():
+    head = HEAD + "[system.G]\nu = 'u(1 - u - v)'\nv = 'v(u - c + b v^a)'\n"
+    claim = "kind = 'equilibria'; system = 'G'; given = 'a < 1'; region = ['u > 0', 'v > 0']; count = [0, 1]"
+    assert refuted(claim, head).extent == "generic"

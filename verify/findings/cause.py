@@ -201,8 +201,8 @@ class _Tracing:
         heir, source = claim.assertion, suspect.claim
         if suspect.screened:
             return False
-        if suspect.result.extent == "edge" and self.results[claim.id].extent == "generic":
-            return False  # an error on a thin set cannot explain one on an open set
+        if suspect.result.extent == "edge" and self.results[claim.id].extent != "edge":
+            return False  # an error on a thin set cannot explain one that may fill an open set
         if claim.reading == "printed" and source.reading != "printed":
             return False  # an erratum would vanish behind a claim that is none
         return not suspect.past_proof or _reaches_past_proof(suspect, heir)

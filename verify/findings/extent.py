@@ -9,6 +9,7 @@ set has interior.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
@@ -19,6 +20,8 @@ from verify.kernel.derivative import derivative
 from verify.kernel.evaluate import Evaluator
 from verify.kernel.numbers import approximate
 from verify.kernel.truth import truth
+from verify.kinds.analytic import analytic
+from verify.kinds.matrices import determinant
 from verify.language.singular import singular
 from verify.language.tree import (
     FALSE,
@@ -49,6 +52,7 @@ from verify.provers.points import Space, solved_forms, transcendental
 from verify.results import Extent
 
 MAX_EXCLUSIONS = 4
+MAX_UNKNOWNS = 6
 RADIUS = Fraction(1, 100)
 
 
@@ -135,10 +139,33 @@ def _by_route(inquiry: Inquiry) -> Reach:
             continue  # one example, with its values pinned, says nothing of the extent
         point = inquiry.admissible(applies)
         if point is not None and all(inquiry.proves(o.scope, o.goal) for o in route.obligations):
+            if unknowns := [name for name in applies.names if name not in argument.scope.names]:
+                # Equilibria are few among all states, yet may exist for an open set of parameters.
+                if _persists(inquiry, outer, extra, unknowns, point):
+                    return Reach("generic")
+                continue
             found = _Failing(inquiry, outer, Not(And(extra))).reach(point)
             if found.extent:
                 return found if found.extent == "generic" else _checked(inquiry, found.excluded)
     return Reach()
+
+
+def _persists(
+    inquiry: Inquiry, scope: Scope, conditions: Sequence[Statement], unknowns: list[str], point: Assignment
+) -> bool:
+    """Whether the route's own unknowns can meet its conditions nearby too (implicit function theorem)."""
+    parts = conjuncts(*conditions, *(d for d in scope.declarations() if symbols(d) <= set(unknowns)))
+    equations = [part for part in parts if isinstance(part, Rel) and part.op == "="]
+    others = [part for part in parts if part not in equations]
+    if equations:
+        if len(equations) != len(unknowns) or len(unknowns) > MAX_UNKNOWNS:
+            return False
+        gaps = [e.left - e.right for e in equations]
+        regular = Rel(determinant([[Diff(gap, x) for x in unknowns] for gap in gaps]), "!=", ZERO)
+        if not truth(And((regular, analytic(scope.names, *gaps))), Evaluator.at(point)):
+            return False
+    failing = _Failing(inquiry, scope, Not(And(tuple(others))))
+    return failing.firm_at(point) if equations else failing.generic(point)
 
 
 class _Failing:
@@ -153,7 +180,7 @@ class _Failing:
     def reach(self, point: Assignment) -> Reach:
         counts = (node for node in walk(*self.scope.hypotheses) if isinstance(node, RootCount))
         if transcendental(*counts):  # every search would begin by counting those roots, case by case
-            return Reach("generic" if self._firm_at(point) else None)
+            return Reach("generic") if self.firm_at(point) else self._at_the_rim(point)
         if self.generic(point):
             return Reach("generic")
         scope = _parametrised(self.inquiry, self.scope)
@@ -171,9 +198,19 @@ class _Failing:
             if not isinstance(evidence, Example):
                 break
             point = evidence.point
-            if self._firm_at(point):
+            if self.firm_at(point):
                 return Reach("generic")
         return Reach("generic" if self._fails_around(point) else None)
+
+    def _at_the_rim(self, point: Assignment) -> Reach:
+        """An equivalence that holds off the rim of an open condition: both its sides then have interior."""
+        inquiry, whole = self.inquiry, self.inquiry.argument.scope
+        strict = all(isinstance(part, Rel) and part.op in ("<", ">") for part in conjuncts(self.goal))
+        if self.goal == inquiry.assertion.iff and strict and inquiry.admissible(whole.given(self.goal)):
+            scope = _parametrised(inquiry, whole)
+            if scope and (factor := self._vanishing(scope, point)):
+                return _checked(inquiry, (factor,))
+        return Reach()
 
     def _fails_around(self, point: Assignment) -> bool:
         """Whether the goal is proved false in a small box. `abs(x) > x` is, though nowhere firmly."""
@@ -186,10 +223,10 @@ class _Failing:
         )
 
     def generic(self, point: Assignment) -> bool:
-        if not Space(self.scope).free or self._firm_at(point):
+        if not Space(self.scope).free or self.firm_at(point):
             return True
         other = self.inquiry.example(self.scope.given(*self._ordinary_exponents()), Not(self._firmly_false()))
-        return (other is not None and self._firm_at(other)) or self.inquiry.proves(self.scope, Not(self.goal))
+        return (other is not None and self.firm_at(other)) or self.inquiry.proves(self.scope, Not(self.goal))
 
     def _firmly_false(self) -> Statement:
         def firm(atom: Statement, holds: bool) -> Statement:
@@ -202,7 +239,7 @@ class _Failing:
 
         return mapped(self.goal, firm, holds=False)
 
-    def _firm_at(self, point: Assignment) -> bool:
+    def firm_at(self, point: Assignment) -> bool:
         at = Evaluator.at(point)
         if _may_jump(self.goal) and not self._continuous(at):
             return False
