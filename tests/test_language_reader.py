@@ -65,9 +65,9 @@ READINGS = table(r"""
     \mathcal{R}_0 + ℛ₀ :: R_0 + R_0
     u^2_1v + u_1^2 + u^{2}_{1} + {u}_1 :: u_1^2*v + u_1^2 + u_1^2 + u_1
     u^a_e :: u_e^a
-    u^{*2} + {u^*}^2 + u^{\ast} + u^\star v :: (u^*)^2 + (u^*)^2 + u^* + u^**v
+    u^{*2} + {u^*}^2 + u^{\ast} + u^\star v :: (u^*)^2 + (u^*)^2 + u^* + u^* * v
     (1 - u*)/u* :: (1 - u^*)/u^*
-    S_*x + S_{*} + S^0 + S^{0} :: S_**x + S_* + S^0 + S^0
+    S_*x + S_{*} + S^0 + S^{0} :: S_* * x + S_* + S^0 + S^0
     x'y + x^{\prime} + x′ :: x'*y + x' + x'
     \bar u + \overline{u}v + ū :: \bar{u} + \bar{u}*v + \bar{u}
     2·x³ − σ×u⁻² :: 2*x^3 - sigma*u^(-2)
