@@ -38,12 +38,3 @@ def balanced(expr: Expr, op: Operator) -> Rel:
     left = total(term for term in terms if not isinstance(term, Neg))
     right = total(term.arg for term in terms if isinstance(term, Neg))
     return Rel(expr, op, ZERO) if left == ZERO else Rel(left, op, right)
-
-
-def summands(expr: Expr) -> list[Expr]:
-    match expr:
-        case Add(terms):
-            return [part for term in terms for part in summands(term)]
-        case Neg(arg):
-            return [-part for part in summands(arg)]
-    return [expr]

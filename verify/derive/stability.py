@@ -9,10 +9,10 @@ from verify.derive.conditions import evident, simplified
 from verify.derive.equilibria import Equilibrium, reparametrised, solved_for
 from verify.derive.lines import Line, display, say
 from verify.derive.model import Model
-from verify.derive.shapes import balanced, neat, summands
+from verify.derive.shapes import balanced, neat
 from verify.grounds import values_at
 from verify.kinds import matrices
-from verify.kinds.common import Site, total
+from verify.kinds.common import Site, summands, total
 from verify.kinds.factors import Irreducible, factorise
 from verify.kinds.matrices import hurwitz
 from verify.kinds.spectrum import Spectrum, is_, left_half, mirrored

@@ -17,6 +17,7 @@ from verify.language.tree import (
     And,
     Diff,
     Expr,
+    Neg,
     Node,
     Not,
     Rel,
@@ -128,6 +129,16 @@ def rate_of(function: Expr, speeds: Mapping[str, Expr]) -> Expr:
 def total(terms: Iterable[Expr]) -> Expr:
     kept = tuple(term for term in terms if term != ZERO)
     return Add(kept) if len(kept) > 1 else kept[0] if kept else ZERO
+
+
+def summands(expr: Expr) -> list[Expr]:
+    """The terms of a sum, with brackets opened and signs carried in."""
+    match expr:
+        case Add(terms):
+            return [part for term in terms for part in summands(term)]
+        case Neg(arg):
+            return [-part for part in summands(arg)]
+    return [expr]
 
 
 def primed(names: Iterable[str], scope: Scope) -> dict[str, Expr]:

@@ -14,7 +14,7 @@ from itertools import chain, combinations
 
 from verify.audit.model import Assertion, System
 from verify.kinds.analytic import analytic
-from verify.kinds.common import along, need, scope_of, total
+from verify.kinds.common import along, need, scope_of, summands, total
 from verify.kinds.formulas import constant_parts
 from verify.kinds.spectrum import is_
 from verify.language.printing import text
@@ -23,14 +23,12 @@ from verify.language.tree import (
     FALSE,
     ONE,
     ZERO,
-    Add,
     And,
     Call,
     Defined,
     Diff,
     Div,
     Expr,
-    Neg,
     Not,
     Operator,
     Or,
@@ -346,19 +344,10 @@ def _cuts(flow: Flow, face: Face, kept: Sequence[Face], hidden: bool) -> Iterato
 
 def _tame_part(flow: Flow, face: Face) -> Expr | None:
     """The terms of g'/g that are polynomials, and so are bounded along an orbit."""
-
-    def terms(expr: Expr) -> list[Expr]:
-        match expr:
-            case Add(parts):
-                return [term for part in parts for term in terms(part)]
-            case Neg(arg):
-                return [-term for term in terms(arg)]
-        return [expr]
-
     rate = along(flow.system, face.g)
     scope = declared_only(flow.scope, rate, face.g).given(face.inside)
     ratio = factored(rate / face.g, scope, expand=True)
-    tame = [term for term in terms(ratio) if _polynomial(term)] if ratio else []
+    tame = [term for term in summands(ratio) if _polynomial(term)] if ratio else []
     return total(tame) if tame else None
 
 
